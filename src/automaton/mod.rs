@@ -1,0 +1,68 @@
+//! The plain automaton and its operations. Nothing here knows of plants, specs or channels.
+
+mod explore;
+mod graph;
+mod label;
+mod minimize;
+mod subsets;
+mod table;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use explore::explore;
+pub use graph::{Edge, EventId, Graph, Rows, StateId};
+pub use label::{Label, Name, Suffix};
+pub use minimize::{minimize, refine};
+pub use subsets::determinize;
+pub use table::SliceTable;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Event {
+    pub label: Label,
+    pub controllable: bool,
+    pub observable: bool,
+}
+
+/// A [`Graph`] with names. The alphabet is explicit: an event may have no transition.
+#[derive(Clone, Debug)]
+pub struct Automaton {
+    pub name: String,
+    /// Indexed by the graph's [`EventId`]s.
+    pub events: Vec<Event>,
+    pub states: StateLabels,
+    pub graph: Graph,
+}
+
+impl Automaton {
+    pub fn event(&self, event: EventId) -> &Event {
+        &self.events[event.index()]
+    }
+
+    pub fn state_label(&self, state: StateId) -> Label {
+        match &self.states {
+            StateLabels::Numbered => Label::number(state.index()),
+            StateLabels::Listed(labels) => labels[state.index()].clone(),
+            StateLabels::Derived(label) => label(state),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub enum StateLabels {
+    /// Each state is called by its number, from 0.
+    Numbered,
+    Listed(Vec<Label>),
+    /// Spelled from a pass's own tables, and only when asked for.
+    Derived(Arc<dyn Fn(StateId) -> Label + Send + Sync>),
+}
+
+impl fmt::Debug for StateLabels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            StateLabels::Numbered => f.write_str("Numbered"),
+            StateLabels::Listed(labels) => labels.fmt(f),
+            StateLabels::Derived(_) => f.write_str("Derived"),
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Numbers for slices. A candidate is built in a reused buffer, and copied only when it is new.
+
+use std::hash::{BuildHasher, Hash};
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use rustc_hash::FxBuildHasher;
+
+use super::Rows;
+
+#[derive(Clone)]
+pub struct SliceTable<T> {
+    rows: Rows<T>,
+    /// Row numbers, each with its hash so that growing the table reads no row.
+    index: HashTable<(u32, u32)>,
+}
+
+impl<T> Default for SliceTable<T> {
+    fn default() -> Self {
+        SliceTable { rows: Rows::default(), index: HashTable::new() }
+    }
+}
+
+/// The table looks at both the top and the bottom bits of a hash.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl<T: Copy + Eq + Hash> SliceTable<T> {
+    /// The slice's number, counted in order of first insertion, and whether it is new.
+    #[inline]
+    pub fn insert(&mut self, slice: &[T]) -> (usize, bool) {
+        let hash = FxBuildHasher.hash_one(slice) as u32;
+        let rows = &mut self.rows;
+        let is_same = |&(row, other): &(u32, u32)| other == hash && rows.row(row as usize) == slice;
+        match self.index.entry(spread(hash), is_same, |&(_, hash)| spread(hash)) {
+            Entry::Occupied(entry) => (entry.get().0 as usize, false),
+            Entry::Vacant(entry) => {
+                entry.insert((rows.len() as u32, hash));
+                rows.push(slice);
+                (rows.len() - 1, true)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn row(&self, number: usize) -> &[T] {
+        self.rows.row(number)
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn rows(&self) -> &Rows<T> {
+        &self.rows
+    }
+
+    pub fn into_rows(self) -> Rows<T> {
+        self.rows
+    }
+}

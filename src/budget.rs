@@ -1,0 +1,242 @@
+//! Limits on states, memory and time. Blow-up is an ordinary error: every pass reports its size
+//! here as it grows, and stops when told to.
+
+use std::cell::Cell;
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// States and transitions are numbered with 32 bits, and a few numbers are kept as markers.
+pub const MAX_ITEMS: usize = u32::MAX as usize - 16;
+
+/// How many calls go by between two looks at the clock and the memory gauge.
+const CALLS_PER_CHECK: u32 = 256;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    pub max_states: Option<usize>,
+    /// In bytes, as told by the budget's gauge.
+    pub max_memory: Option<usize>,
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    States(usize),
+    Memory(usize),
+    Time(Duration),
+    Cancelled,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LimitReached {
+    pub limit: Limit,
+    pub pass: &'static str,
+    pub states: usize,
+}
+
+pub type Limited<T> = Result<T, LimitReached>;
+
+impl fmt::Display for LimitReached {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.limit {
+            Limit::States(most) => write!(f, "the limit of {most} states was reached"),
+            Limit::Memory(most) => write!(f, "the memory limit of {} MiB was reached", most >> 20),
+            Limit::Time(most) => write!(f, "the time limit of {most:?} was reached"),
+            Limit::Cancelled => write!(f, "the work was cancelled"),
+        }?;
+        write!(f, " in the pass `{}`, at {} states", self.pass, self.states)
+    }
+}
+
+impl std::error::Error for LimitReached {}
+
+/// What a finished pass took.
+#[derive(Clone, Debug)]
+pub struct Timing {
+    pub pass: &'static str,
+    pub elapsed: Duration,
+    pub states: usize,
+    pub transitions: Option<usize>,
+}
+
+/// The limits of one job, and its progress. Clones share the clock and the progress.
+#[derive(Clone)]
+pub struct Budget {
+    limits: Limits,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    started: Instant,
+    bytes_in_use: fn() -> usize,
+    cancelled: AtomicBool,
+    pass: Mutex<&'static str>,
+    states: AtomicUsize,
+    timings: Mutex<Vec<Timing>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Budget {
+    /// Starts the clock. `bytes_in_use` is the gauge that `max_memory` is held against.
+    pub fn new(limits: Limits, bytes_in_use: fn() -> usize) -> Budget {
+        let shared = Arc::new(Shared {
+            started: Instant::now(),
+            bytes_in_use,
+            cancelled: AtomicBool::new(false),
+            pass: Mutex::new("compile"),
+            states: AtomicUsize::new(0),
+            timings: Mutex::default(),
+        });
+        Budget { limits, shared }
+    }
+
+    pub fn unlimited() -> Budget {
+        Budget::new(Limits::default(), || 0)
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// Runs work that is only wanted while it stays small: `None` if a pass outgrows `max_states`.
+    /// The job's own limits still end in an error.
+    pub fn attempt<T>(
+        &self,
+        max_states: usize,
+        work: impl FnOnce(&Budget) -> Limited<T>,
+    ) -> Limited<Option<T>> {
+        if self.limits.max_states.is_some_and(|own| own <= max_states) {
+            return work(self).map(Some);
+        }
+        let mut capped = self.clone();
+        capped.limits.max_states = Some(max_states);
+        match work(&capped) {
+            Err(stop) if stop.limit == Limit::States(max_states) => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Makes every pass stop at its next check.
+    pub fn cancel(&self) {
+        self.shared.cancelled.store(true, Relaxed);
+    }
+
+    /// The running pass and the size that it last reported.
+    pub fn progress(&self) -> (&'static str, usize) {
+        (*lock(&self.shared.pass), self.shared.states.load(Relaxed))
+    }
+
+    pub fn timings(&self) -> Vec<Timing> {
+        lock(&self.shared.timings).clone()
+    }
+
+    /// Opens a pass, which ends when the value is dropped.
+    pub fn pass(&self, name: &'static str) -> Pass<'_> {
+        let outer = std::mem::replace(&mut *lock(&self.shared.pass), name);
+        self.shared.states.store(0, Relaxed);
+        Pass {
+            budget: self,
+            name,
+            outer,
+            started: Instant::now(),
+            max_states: self.limits.max_states.unwrap_or(MAX_ITEMS).min(MAX_ITEMS),
+            states: Cell::new(0),
+            transitions: Cell::new(None),
+            countdown: Cell::new(1),
+        }
+    }
+
+    /// Looks at the clock and the memory gauge now. Any thread may call it.
+    pub fn check(&self) -> Limited<()> {
+        let Limits { max_memory, timeout, .. } = self.limits;
+        let limit = if self.shared.cancelled.load(Relaxed) {
+            Limit::Cancelled
+        } else if let Some(most) = timeout.filter(|&most| self.shared.started.elapsed() > most) {
+            Limit::Time(most)
+        } else if let Some(most) = max_memory.filter(|&most| (self.shared.bytes_in_use)() > most) {
+            Limit::Memory(most)
+        } else {
+            return Ok(());
+        };
+        let (pass, states) = self.progress();
+        Err(LimitReached { limit, pass, states })
+    }
+}
+
+/// One running pass. Its checks are cheap enough for an inner loop.
+pub struct Pass<'a> {
+    budget: &'a Budget,
+    name: &'static str,
+    outer: &'static str,
+    started: Instant,
+    max_states: usize,
+    states: Cell<usize>,
+    transitions: Cell<Option<usize>>,
+    countdown: Cell<u32>,
+}
+
+impl<'a> Pass<'a> {
+    pub fn budget(&self) -> &'a Budget {
+        self.budget
+    }
+
+    /// Reports that the pass holds this many states.
+    #[inline]
+    pub fn reach(&self, states: usize) -> Limited<()> {
+        self.states.set(self.states.get().max(states));
+        if states > self.max_states {
+            return Err(self.stop(Limit::States(self.max_states)));
+        }
+        self.tick()
+    }
+
+    /// Reports work that adds no state.
+    #[inline]
+    pub fn tick(&self) -> Limited<()> {
+        self.countdown.set(self.countdown.get() - 1);
+        if self.countdown.get() > 0 {
+            return Ok(());
+        }
+        self.countdown.set(CALLS_PER_CHECK);
+        self.budget.shared.states.store(self.states.get(), Relaxed);
+        self.budget.check()
+    }
+
+    /// Fails if a table of `entries` can no longer be indexed with 32 bits.
+    #[inline]
+    pub fn hold(&self, entries: usize) -> Limited<()> {
+        if entries > MAX_ITEMS {
+            return Err(self.stop(Limit::States(MAX_ITEMS)));
+        }
+        Ok(())
+    }
+
+    /// Records the size of the result, for `--timings`.
+    pub fn produced(&self, states: usize, transitions: usize) {
+        self.states.set(states);
+        self.transitions.set(Some(transitions));
+    }
+
+    #[cold]
+    fn stop(&self, limit: Limit) -> LimitReached {
+        LimitReached { limit, pass: self.name, states: self.states.get() }
+    }
+}
+
+impl Drop for Pass<'_> {
+    fn drop(&mut self) {
+        let shared = &self.budget.shared;
+        *lock(&shared.pass) = self.outer;
+        lock(&shared.timings).push(Timing {
+            pass: self.name,
+            elapsed: self.started.elapsed(),
+            states: self.states.get(),
+            transitions: self.transitions.get(),
+        });
+    }
+}

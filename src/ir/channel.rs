@@ -1,0 +1,95 @@
+//! The channels' settings, with every default filled in.
+
+use super::{CommandId, Commands};
+use crate::automaton::{EventId, Name};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Channels {
+    /// Each observable event is carried by exactly one of these. The events that the model puts on
+    /// no channel share a last one, which is ideal and not `declared`.
+    pub observation: Vec<ObservationChannel>,
+    pub control: ControlChannel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Fifo,
+    NonFifo,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ObservationChannel {
+    pub name: Option<Name>,
+    pub declared: bool,
+    pub order: Order,
+    pub delay: u32,
+    /// Sorted.
+    pub carries: Vec<EventId>,
+    /// Sorted, and among `carries`.
+    pub lossy: Vec<EventId>,
+    /// `lose before_deadline`: a message that is due cannot be lost.
+    pub lose_before_deadline: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Execute {
+    First,
+    Last,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum LossyCommands {
+    All,
+    /// Sorted; empty for a reliable channel.
+    Listed(Vec<CommandId>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ControlChannel {
+    pub name: Option<Name>,
+    pub declared: bool,
+    pub order: Order,
+    /// `None` is `unbounded`, and comes with a capacity.
+    pub delay: Option<u32>,
+    /// As given, or 1 at `delay 0`.
+    pub capacity: Option<u32>,
+    /// As given; [`ControlChannel::can_lose`] tells what follows.
+    pub lossy: LossyCommands,
+    /// `lose in_order`: only the oldest command can be lost.
+    pub lose_in_order: bool,
+    /// As given; see [`ControlChannel::loss_bound`].
+    pub max_losses: Option<u32>,
+    /// As given; see [`ControlChannel::send_bound`].
+    pub burst: Option<u32>,
+    pub execute: Execute,
+    pub commands: Commands,
+}
+
+impl ControlChannel {
+    pub fn can_lose(&self, command: CommandId) -> bool {
+        self.delay != Some(0)
+            && match &self.lossy {
+                LossyCommands::All => true,
+                LossyCommands::Listed(commands) => commands.binary_search(&command).is_ok(),
+            }
+    }
+
+    pub fn can_lose_any(&self) -> bool {
+        self.delay != Some(0)
+            && match &self.lossy {
+                LossyCommands::All => self.commands.len() > 0,
+                LossyCommands::Listed(commands) => !commands.is_empty(),
+            }
+    }
+
+    /// The loss counter's `m`, if there is a loss counter.
+    pub fn loss_bound(&self) -> Option<u32> {
+        self.max_losses.filter(|_| self.can_lose_any())
+    }
+
+    /// The send counter's `k`, if there is a send counter.
+    pub fn send_bound(&self) -> Option<u32> {
+        let default = || self.loss_bound().map_or(1, |losses| losses.saturating_add(1));
+        self.burst.or_else(|| self.capacity.is_none().then(default))
+    }
+}
