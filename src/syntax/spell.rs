@@ -1,0 +1,53 @@
+//! Names as a `.nds` file must write them.
+
+use std::borrow::Cow;
+
+use crate::automaton::{Label, Name};
+
+/// The words that are a name only in backquotes.
+pub const RESERVED: [&str; 8] =
+    ["all", "none", "unbounded", "else", "needs", "not", "observable", "unobservable"];
+
+fn is_identifier(text: &str) -> bool {
+    let mut characters = text.chars();
+    characters.next().is_some_and(|first| first == '_' || unicode_ident::is_xid_start(first))
+        && characters.all(unicode_ident::is_xid_continue)
+}
+
+fn is_number(text: &str) -> bool {
+    text.parse::<i64>().is_ok_and(|number| number >= 0 && number.to_string() == text)
+}
+
+/// Whether [`spell`] can write this text: backquotes hold no backquote and no line end.
+pub fn can_spell(text: &str) -> bool {
+    !text.is_empty() && !text.contains(['`', '\n', '\r'])
+}
+
+/// The name of an automaton, a channel or a parameter, in backquotes if it needs them.
+pub fn spell(text: &str) -> Cow<'_, str> {
+    if is_identifier(text) && !RESERVED.contains(&text) {
+        Cow::Borrowed(text)
+    } else {
+        Cow::Owned(format!("`{text}`"))
+    }
+}
+
+/// An event or a state, which may also be a bare number.
+pub fn spell_name(name: &Name) -> String {
+    if name.indices.is_empty() && is_number(&name.base) {
+        return name.base.to_string();
+    }
+    Name { base: spell(&name.base).into(), indices: name.indices.clone() }.to_string()
+}
+
+/// An event such as `{a,b}.in`, or a state. A compound state becomes one name in backquotes.
+pub fn spell_label(label: &Label) -> String {
+    match label {
+        Label::Name(name) | Label::State { state: name, .. } => spell_name(name),
+        Label::Command(events) => {
+            format!("{{{}}}", events.iter().map(spell_name).collect::<Vec<_>>().join(","))
+        }
+        Label::Suffixed(event, suffix) => format!("{}.{suffix}", spell_label(event)),
+        _ => spell(&label.to_string()).into_owned(),
+    }
+}
