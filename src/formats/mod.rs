@@ -1,1 +1,110 @@
-//! To be written.
+//! Other tools' files. Readers turn bytes into automata and writers do the reverse; nothing here
+//! opens a file.
+
+mod export;
+mod read;
+mod tct;
+mod write;
+
+use std::fmt;
+use std::path::Path;
+
+pub use export::{Tool, export};
+pub use read::{Contents, Imported, Place, ReadError, Remark, Stated, read};
+pub use tct::TctLabels;
+pub use write::{Folder, Item, WriteError, Written, table_path, write};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Json,
+    Nds,
+    Ads,
+    Des,
+    Gen,
+    Fsm,
+    Susyna,
+    Wmod,
+}
+
+impl Format {
+    pub const ALL: [Format; 8] = [
+        Format::Json,
+        Format::Nds,
+        Format::Ads,
+        Format::Des,
+        Format::Gen,
+        Format::Fsm,
+        Format::Susyna,
+        Format::Wmod,
+    ];
+
+    /// What `--format` calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Format::Json => "json",
+            Format::Nds => "nds",
+            Format::Ads => "ads",
+            Format::Des => "des",
+            Format::Gen => "gen",
+            Format::Fsm => "fsm",
+            Format::Susyna => "susyna",
+            Format::Wmod => "wmod",
+        }
+    }
+
+    /// The extension as the format's own tool spells it.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Format::Ads => "ADS",
+            Format::Des => "DES",
+            Format::Susyna => "cfg",
+            _ => self.name(),
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Format> {
+        Format::ALL.into_iter().find(|format| format.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The format that a path's extension names, in any letter case.
+    pub fn from_path(path: &Path) -> Option<Format> {
+        let extension = path.extension()?;
+        Format::ALL.into_iter().find(|format| extension.eq_ignore_ascii_case(format.extension()))
+    }
+
+    /// Whether one file can hold more than one automaton.
+    pub fn holds_several(self) -> bool {
+        matches!(self, Format::Json | Format::Nds | Format::Wmod)
+    }
+
+    pub fn is_binary(self) -> bool {
+        self == Format::Des
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// The part that an automaton plays in a control problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Plant,
+    Spec,
+    Supervisor,
+}
+
+impl Kind {
+    pub const ALL: [Kind; 3] = [Kind::Plant, Kind::Spec, Kind::Supervisor];
+
+    /// The keyword of a model.
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::Plant => "plant",
+            Kind::Spec => "spec",
+            Kind::Supervisor => "supervisor",
+        }
+    }
+}
