@@ -1,5 +1,133 @@
-//! The `ndsc` command: files, printing and progress.
+//! The `ndsc` command: files, printing and progress. Each subcommand has a file with its `Args` and
+//! its `run`; the other files are what they share.
 
-pub fn run() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+mod build;
+mod check;
+mod compare;
+mod completions;
+mod convert;
+mod emit;
+mod explain;
+mod export;
+mod failure;
+mod figure;
+mod files;
+mod fmt;
+mod folder;
+mod interrupt;
+mod limits;
+mod lsp;
+mod memory;
+mod model;
+mod new;
+mod output;
+mod simulate;
+mod stats;
+mod sweep;
+mod verify;
+mod watch;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::{Answer, Failure, Outcome};
+pub use memory::CountingAllocator;
+
+/// A compiler for supervisory control over networks with delays and losses.
+#[derive(Parser)]
+#[command(
+    name = "ndsc",
+    version,
+    max_term_width = 100,
+    arg_required_else_help = true,
+    override_usage = "ndsc FILE [OPTIONS]      (short for `ndsc build FILE`)\n       ndsc COMMAND …",
+    after_help = "\
+Examples:
+  ndsc new line.nds                  start from a working model
+  ndsc line.nds                      solve it; figures and TCT files go to line.out/
+  ndsc explain line.nds -D CTL=2     why is there no supervisor?
+
+Exit status: 0 done, 1 the answer is no, 2 bad input or usage, 3 a limit was reached."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Build(build::Args),
+    Check(check::Args),
+    Stats(stats::Args),
+    Emit(emit::Args),
+    Export(export::Args),
+    Convert(convert::Args),
+    Explain(explain::Args),
+    Verify(verify::Args),
+    Compare(compare::Args),
+    Simulate(simulate::Args),
+    Sweep(sweep::Args),
+    Fmt(fmt::Args),
+    Lsp(lsp::Args),
+    Watch(watch::Args),
+    New(new::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    fn run(self) -> Outcome {
+        match self {
+            Command::Build(args) => build::run(args),
+            Command::Check(args) => check::run(args),
+            Command::Stats(args) => stats::run(args),
+            Command::Emit(args) => emit::run(args),
+            Command::Export(args) => export::run(args),
+            Command::Convert(args) => convert::run(args),
+            Command::Explain(args) => explain::run(args),
+            Command::Verify(args) => verify::run(args),
+            Command::Compare(args) => compare::run(args),
+            Command::Simulate(args) => simulate::run(args),
+            Command::Sweep(args) => sweep::run(args),
+            Command::Fmt(args) => fmt::run(args),
+            Command::Lsp(args) => lsp::run(args),
+            Command::Watch(args) => watch::run(args),
+            Command::New(args) => new::run(args),
+            Command::Completions(args) => completions::run(args),
+        }
+    }
+}
+
+/// Runs the command that the process's arguments spell.
+pub fn run() -> ExitCode {
+    let outcome = parse(std::env::args_os().collect()).and_then(|cli| cli.command.run());
+    limits::finish();
+    ExitCode::from(match outcome {
+        Ok(answer) => answer.status(),
+        Err(failure) => failure.report(),
+    })
+}
+
+fn parse(mut arguments: Vec<OsString>) -> Result<Cli, Failure> {
+    if implies_build(&arguments[arguments.len().min(1)..]) {
+        arguments.insert(1, "build".into());
+    }
+    Cli::try_parse_from(arguments).map_err(|error| error.exit())
+}
+
+/// Whether the arguments are those of `build` with that word left out. A bare word that names no
+/// file is left to clap, which offers the nearest command.
+fn implies_build(arguments: &[OsString]) -> bool {
+    let Some(first) = arguments.first() else { return false };
+    let word = first.to_string_lossy();
+    let is_command = |word: &str| word == "help" || Command::has_subcommand(word);
+    if is_command(&word) || ["-h", "--help", "-V", "--version"].contains(&&*word) {
+        return false;
+    }
+    word.starts_with('-')
+        || word.contains(['.', '/', '\\'])
+        || Path::new(first).is_file()
+        || Path::new(first).with_extension("nds").is_file()
 }

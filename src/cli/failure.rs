@@ -1,0 +1,89 @@
+//! How a command ends, and the exit status that says so.
+
+use std::fmt::Display;
+use std::io;
+use std::path::Path;
+
+use super::{limits, output};
+use crate::budget::LimitReached;
+
+pub const BAD_INPUT: u8 = 2;
+pub const LIMIT_REACHED: u8 = 3;
+
+pub type Outcome = Result<Answer, Failure>;
+
+/// The command did its work. `No` is exit status 1: no supervisor, a failed check, a difference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Yes,
+    No,
+}
+
+impl Answer {
+    pub fn status(self) -> u8 {
+        match self {
+            Answer::Yes => 0,
+            Answer::No => 1,
+        }
+    }
+}
+
+impl From<bool> for Answer {
+    fn from(yes: bool) -> Answer {
+        if yes { Answer::Yes } else { Answer::No }
+    }
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    /// Bad input or usage, or a file that cannot be written.
+    Input {
+        message: String,
+        help: Vec<String>,
+    },
+    /// Bad input whose diagnostics have been printed.
+    Reported,
+    Limit(LimitReached),
+}
+
+impl Failure {
+    pub fn input(message: impl Display) -> Failure {
+        Failure::Input { message: message.to_string(), help: Vec::new() }
+    }
+
+    /// Adds a line that shows the way out.
+    pub fn help(mut self, line: impl Display) -> Failure {
+        if let Failure::Input { help, .. } = &mut self {
+            help.push(line.to_string());
+        }
+        self
+    }
+
+    /// "cannot `verb` `path`: why".
+    pub fn io(verb: &str, path: &Path, error: &io::Error) -> Failure {
+        let why = error.to_string();
+        let why = why.split(" (os error").next().unwrap_or_default().to_lowercase();
+        Failure::input(format!("cannot {verb} `{}`: {why}", path.display()))
+    }
+
+    /// Prints the failure, and gives its exit status.
+    pub fn report(&self) -> u8 {
+        match self {
+            Failure::Input { message, help } => {
+                output::error(message, help);
+                BAD_INPUT
+            }
+            Failure::Reported => BAD_INPUT,
+            Failure::Limit(stop) => {
+                limits::report(stop);
+                LIMIT_REACHED
+            }
+        }
+    }
+}
+
+impl From<LimitReached> for Failure {
+    fn from(stop: LimitReached) -> Failure {
+        Failure::Limit(stop)
+    }
+}

@@ -1,0 +1,133 @@
+//! Reading inputs, and writing files whole or not at all.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use tempfile::TempPath;
+
+use super::interrupt::Hold;
+use super::{Failure, output};
+
+/// As many symbolic links as Linux follows in one path.
+const MAX_LINKS: usize = 40;
+
+/// Every file read so far; no output may replace one.
+static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Whether the path is `-`, for standard input or output.
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Reads a file that the user named, or standard input for `-`.
+pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+    if is_standard(path) {
+        let mut bytes = Vec::new();
+        return match io::stdin().read_to_end(&mut bytes) {
+            Ok(_) => Ok(bytes),
+            Err(error) => Err(Failure::io("read", "standard input".as_ref(), &error)),
+        };
+    }
+    read_input(path).map_err(|error| {
+        let failure = Failure::io("read", path, &error);
+        let model = path.with_extension("nds");
+        if error.kind() == io::ErrorKind::NotFound && model.is_file() {
+            return failure.help(format!("did you mean `{}`?", model.display()));
+        }
+        failure
+    })
+}
+
+/// Reads a file, and from then on keeps outputs from replacing it.
+pub fn read_input(path: &Path) -> io::Result<Vec<u8>> {
+    let bytes = fs::read(path)?;
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+    Ok(bytes)
+}
+
+pub fn is_input(path: &Path) -> bool {
+    let Ok(path) = path.canonicalize() else { return false };
+    let inputs = INPUTS.lock().unwrap_or_else(PoisonError::into_inner);
+    inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == path))
+}
+
+/// Writes a result to the file that the user named, or to standard output for `None` and `-`.
+pub fn write(path: Option<&Path>, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    let Some(path) = path.filter(|path| !is_standard(path) && *path != Path::new("/dev/stdout"))
+    else {
+        return output::print(bytes);
+    };
+    if path.is_file() && is_input(path) {
+        let message = format!("`{}` is an input, and is not overwritten", path.display());
+        return Err(Failure::input(message).help("name another file with `-o`"));
+    }
+    replace(path, bytes.as_ref())
+}
+
+/// Puts new contents in a file, even an input. A symbolic link is followed, and permissions stay.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    let written = resolve(path).and_then(|destination| match destination {
+        Destination::Stream => OpenOptions::new().append(true).open(path)?.write_all(bytes),
+        Destination::File(path) => {
+            let hold = Hold::new();
+            let staged = Staged::new(path, bytes)?;
+            if hold.is_interrupted() { Ok(()) } else { staged.commit() }
+        }
+    });
+    written.map_err(|error| Failure::io("write", path, &error))
+}
+
+enum Destination {
+    /// A device, a pipe or an open descriptor, which cannot be replaced.
+    Stream,
+    File(PathBuf),
+}
+
+fn resolve(path: &Path) -> io::Result<Destination> {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        if path.starts_with("/dev/fd") || path.starts_with("/proc") {
+            return Ok(Destination::Stream);
+        }
+        match path.symlink_metadata() {
+            Ok(found) if found.is_symlink() => path = folder_of(&path).join(path.read_link()?),
+            Ok(found) if !found.is_file() => return Ok(Destination::Stream),
+            _ => return Ok(Destination::File(path)),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// New contents, in a temporary file beside their destination that goes away unless committed.
+pub struct Staged {
+    temporary: TempPath,
+    destination: PathBuf,
+}
+
+impl Staged {
+    pub fn new(destination: PathBuf, bytes: &[u8]) -> io::Result<Staged> {
+        let permissions = destination.metadata().ok().map(|found| found.permissions());
+        if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
+            return Err(io::Error::other("the file is read-only"));
+        }
+        // Opened here so that the umask applies, and errors do not name the temporary file.
+        let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+        let mut file =
+            tempfile::Builder::new().prefix(".ndsc-").make_in(folder_of(&destination), create)?;
+        if let Some(permissions) = permissions {
+            file.as_file().set_permissions(permissions)?;
+        }
+        file.as_file_mut().write_all(bytes)?;
+        Ok(Staged { temporary: file.into_temp_path(), destination })
+    }
+
+    pub fn commit(self) -> io::Result<()> {
+        self.temporary.persist(self.destination).map_err(|failed| failed.error)
+    }
+}

@@ -1,0 +1,139 @@
+//! The arguments of every command that reads a model, and the way from them to the IR.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::limits::{self, LimitArgs};
+use super::{Failure, files, output};
+use crate::budget::Budget;
+use crate::diagnostic;
+use crate::ir::Model;
+use crate::lower::{self, Compilation};
+
+/// A parameter's name and value.
+pub type Define = (String, i64);
+
+#[derive(Clone, clap::Args)]
+pub struct ModelArgs {
+    /// The model, or `-` for standard input
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub options: ModelOptions,
+}
+
+#[derive(Clone, clap::Args)]
+pub struct ModelOptions {
+    /// Set one of the model's parameters
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = parse_define)]
+    pub defines: Vec<Define>,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+impl ModelArgs {
+    /// Reads and compiles the model, prints its diagnostics, and starts the limits.
+    pub fn load(&self) -> Result<(Loaded, Budget), Failure> {
+        let source = Source::read(&self.file)?;
+        let budget = self.options.limits.start();
+        Ok((source.load(&self.options.defines, &budget)?, budget))
+    }
+}
+
+/// A model's file, as read.
+pub struct Source {
+    /// Names the model in diagnostics; its imports are relative to it.
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+/// A model without errors, and the text that it came from.
+pub struct Loaded {
+    pub model: Model,
+    pub source: Source,
+    /// Its `model` has been taken out.
+    pub compilation: Compilation,
+}
+
+const STANDARD_INPUT: &str = "<stdin>";
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Source, Failure> {
+        let bytes = files::read(path)?;
+        let path = if files::is_standard(path) { Path::new(STANDARD_INPUT) } else { path };
+        Ok(Source { path: path.to_owned(), bytes })
+    }
+
+    /// The file's name without folder and extension, to name outputs by.
+    pub fn stem(&self) -> String {
+        let stem = self.path.file_stem().filter(|_| self.path != Path::new(STANDARD_INPUT));
+        stem.map_or_else(|| "stdin".to_owned(), |stem| stem.to_string_lossy().into_owned())
+    }
+
+    /// Compiles, and prints nothing.
+    pub fn compile(&self, defines: &[Define]) -> Compilation {
+        lower::compile(&self.path, &self.bytes, defines, &Disk)
+    }
+
+    /// Compiles, prints the diagnostics, and fails if one is an error.
+    pub fn load(self, defines: &[Define], budget: &Budget) -> Result<Loaded, Failure> {
+        let pass = budget.pass("compile");
+        let mut compilation = self.compile(defines);
+        drop(pass);
+        print_diagnostics(&compilation);
+        let model = compilation.model.take().ok_or(Failure::Reported)?;
+        limits::advise_on(&model);
+        Ok(Loaded { model, source: self, compilation })
+    }
+}
+
+pub fn print_diagnostics(compilation: &Compilation) {
+    let Compilation { sources, diagnostics, .. } = compilation;
+    if diagnostics.is_empty() {
+        return;
+    }
+    let mut text = Vec::new();
+    let rendered =
+        diagnostic::render(&mut text, sources, diagnostics, output::is_coloured(&io::stderr()));
+    output::eprint(text);
+    if let Err(error) = rendered {
+        output::error(format!("cannot show a diagnostic: {error}"), &[]);
+    }
+}
+
+/// Where imports come from.
+pub struct Disk;
+
+impl lower::Files for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        // A device or a pipe may never end.
+        if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            return Err(io::Error::other("not a regular file"));
+        }
+        files::read_input(path)
+    }
+
+    fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
+        path.canonicalize()
+    }
+}
+
+pub fn parse_define(text: &str) -> Result<Define, String> {
+    let (name, value) = split_define(text)?;
+    match value.parse() {
+        Ok(value) => Ok((name, value)),
+        Err(_) if value.contains("..") || value.contains(',') => {
+            Err("expected one integer; `ndsc sweep` takes ranges and lists".to_owned())
+        }
+        Err(_) => Err(format!("expected an integer, as in `{name}=2`")),
+    }
+}
+
+pub fn split_define(text: &str) -> Result<(String, &str), String> {
+    match text.split_once('=') {
+        Some((name, value)) if !name.trim().is_empty() => {
+            Ok((name.trim().to_owned(), value.trim()))
+        }
+        _ => Err("expected NAME=VALUE, as in `N=3`".to_owned()),
+    }
+}

@@ -1,0 +1,1 @@
+//! Agreement with TCT and libFAUDES.

@@ -1,0 +1,1 @@
+//! `check`, `verify`, `explain`, `compare` and `simulate`.
