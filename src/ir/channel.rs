@@ -93,3 +93,16 @@ impl ControlChannel {
         self.burst.or_else(|| self.capacity.is_none().then(default))
     }
 }
+
+impl Channels {
+    /// The capacity, or else the paper's bound (Proposition 3) on the control channel's length.
+    pub fn most_commands_in_flight(&self) -> u64 {
+        let control = &self.control;
+        control.capacity.map(u64::from).unwrap_or_else(|| {
+            let observation_delay = self.observation.iter().map(|channel| channel.delay).max();
+            let delays =
+                u64::from(observation_delay.unwrap_or(0)) + u64::from(control.delay.unwrap_or(0));
+            (delays + 2) * u64::from(control.send_bound().unwrap_or(1))
+        })
+    }
+}

@@ -32,7 +32,7 @@ impl Commands {
         }
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = CommandId> + Clone + use<> {
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = CommandId> + Clone + use<> {
         (0..self.len() as u32).map(CommandId)
     }
 

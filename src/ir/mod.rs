@@ -4,12 +4,14 @@
 mod channel;
 mod commands;
 mod predicate;
+mod settings;
 
 use std::collections::BTreeMap;
 
 pub use channel::{Channels, ControlChannel, Execute, LossyCommands, ObservationChannel, Order};
 pub use commands::{CommandId, Commands, MAX_EVENTS_IN_ALL_COMMANDS};
 pub use predicate::{Expr, Operator, StateRef};
+pub use settings::Setting;
 
 use crate::automaton::{Automaton, Event, EventId, Graph, Label, Name, StateId, StateLabels};
 

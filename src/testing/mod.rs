@@ -1,1 +1,5 @@
 //! What the unit tests share.
+
+mod random;
+
+pub use random::{Shape, random_source};

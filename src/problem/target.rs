@@ -1,0 +1,93 @@
+//! The automata that a user can ask for by name.
+
+use crate::automaton::Name;
+use crate::ir::Model;
+use crate::network::Part;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    Plant,
+    Part(Part),
+    Network,
+    Legal,
+    Supervisor,
+    ClosedLoop,
+    Behaviour,
+    Reduced,
+    /// One of [`Model::components`].
+    Component(usize),
+    /// One of [`Model::supervisors`].
+    DeclaredSupervisor(usize),
+}
+
+impl Target {
+    pub const BUILT_IN: [(&str, Target); 12] = [
+        ("plant", Target::Plant),
+        ("oc", Target::Part(Part::Observation)),
+        ("cc", Target::Part(Part::Control)),
+        ("ce", Target::Part(Part::Execution)),
+        ("send-counter", Target::Part(Part::SendCounter)),
+        ("loss-counter", Target::Part(Part::LossCounter)),
+        ("network", Target::Network),
+        ("legal", Target::Legal),
+        ("supervisor", Target::Supervisor),
+        ("closed-loop", Target::ClosedLoop),
+        ("behaviour", Target::Behaviour),
+        ("reduced", Target::Reduced),
+    ];
+
+    /// Every name that [`Target::find`] knows in this model, the built-in ones first.
+    pub fn all(model: &Model) -> Vec<(String, Target)> {
+        let mut targets: Vec<_> =
+            Target::BUILT_IN.map(|(name, target)| (name.to_owned(), target)).into();
+        let mut add = |name: Option<&Name>, target| {
+            targets.extend(name.map(|name| (name.to_string(), target)))
+        };
+        for (place, component) in model.components().enumerate() {
+            add(Some(&component.name), Target::Component(place));
+        }
+        for (place, supervisor) in model.supervisors.iter().enumerate() {
+            add(Some(&supervisor.name), Target::DeclaredSupervisor(place));
+        }
+        if let Some(channels) = &model.channels {
+            for (place, channel) in channels.observation.iter().enumerate() {
+                add(channel.name.as_ref(), Target::Part(Part::ObservationChannel(place)));
+            }
+            add(channels.control.name.as_ref(), Target::Part(Part::Control));
+        }
+        targets
+    }
+
+    /// A built-in name wins over a declared one.
+    pub fn find(model: &Model, name: &str) -> Option<Target> {
+        Target::all(model).into_iter().find(|(known, _)| known == name).map(|(_, target)| target)
+    }
+
+    pub fn name(self, model: &Model) -> String {
+        let named = Target::all(model).into_iter().find(|&(_, target)| target == self);
+        named.map_or_else(|| "oc".to_owned(), |(name, _)| name)
+    }
+
+    /// Whether the target exists only if a supervisor does.
+    pub fn needs_synthesis(self) -> bool {
+        matches!(
+            self,
+            Target::Supervisor | Target::ClosedLoop | Target::Behaviour | Target::Reduced
+        )
+    }
+
+    /// Why the model has no such component, if it has none.
+    pub fn why_absent(self, model: &Model) -> Option<&'static str> {
+        let Target::Part(part) = self else { return None };
+        let Some(channels) = &model.channels else { return Some("the model declares no channel") };
+        match part {
+            Part::SendCounter if channels.control.send_bound().is_none() => {
+                Some("the control channel has a capacity and no `burst`")
+            }
+            Part::LossCounter if channels.control.loss_bound().is_none() => {
+                Some("that needs commands that can be lost, and `max_losses`")
+            }
+            _ => None,
+        }
+    }
+}
