@@ -1,0 +1,1 @@
+//! What a solved problem comes to, in a few lines.
