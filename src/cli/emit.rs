@@ -1,11 +1,115 @@
 //! `ndsc emit`.
 
-use super::{Failure, Outcome};
+use std::path::{Path, PathBuf};
 
-/// Write one automaton, as a figure or as another tool's file
+use super::figure::FigureArgs;
+use super::format::{FileFormat, save_figure};
+use super::model::ModelArgs;
+use super::output::{self, FormatArgs};
+use super::{Answer, Failure, Outcome, files};
+use crate::analysis::summary::find_target;
+use crate::budget::Budget;
+use crate::figure::{self, Figure, Subject, control_table};
+use crate::formats::{self, Item, Kind};
+use crate::ir::Model;
+use crate::problem::{Problem, Target};
+
+pub const ARCHITECTURE: &str = "architecture";
+
+/// Write one automaton, as a figure, a control table or another tool's file
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+The format follows the extension of `-o`, and is otherwise DOT. The formats `text`, `csv` and
+`latex` give the control table: each state's commands, and its next state per observation.
 
-pub fn run(_args: Args) -> Outcome {
-    Err(Failure::input("`emit` is not built yet"))
+Examples:
+  ndsc emit guideway.nds reduced -o reduced.svg
+  ndsc emit guideway.nds supervisor --format tikz --width 8.5cm
+  ndsc emit guideway.nds closed-loop -o LOOP.DES
+  ndsc emit guideway.nds 'Train[1]' --json")]
+pub struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// plant, oc, cc, ce, send-counter, loss-counter, network, legal, supervisor, closed-loop,
+    /// behaviour, reduced, a declared name, or architecture
+    target: String,
+    #[command(flatten)]
+    format: FormatArgs<FileFormat>,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    figure: FigureArgs,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let (loaded, budget) = args.model.load()?;
+    let (model, output) = (&loaded.model, args.output.as_deref());
+    let format = args.format.chosen().unwrap_or_else(|| implied_format(output));
+    format.check_output(output)?;
+    let draw = |subject, format| {
+        save_figure(&Figure::new(subject, model, &args.figure.options(), &budget), format, output)
+    };
+    if args.target == ARCHITECTURE {
+        let FileFormat::Figure(format) = format else {
+            let message = format!("`{ARCHITECTURE}` is a figure, and has no `{}`", format.name());
+            return Err(Failure::input(message).help("choose dot, svg, pdf, png or tikz"));
+        };
+        return draw(Subject::Architecture, format).map(|()| Answer::Yes);
+    }
+
+    let target = find_target(model, &args.target, &[ARCHITECTURE])?;
+    if let Some(why) = target.why_absent(model) {
+        return Err(Failure::input(format!("there is no `{}`: {why}", args.target)));
+    }
+    let Some(automaton) = Problem::new(model).target(target, &budget)? else {
+        let explain = format!("`ndsc explain {}` says why", args.model.retyped());
+        output::error("there is no supervisor, so nothing was written", [explain.as_str()]);
+        return Ok(Answer::No);
+    };
+    let _pass = budget.pass("emit");
+    match format {
+        FileFormat::Figure(format) => draw(Subject::Automaton(&automaton), format)?,
+        FileFormat::File(format) => {
+            let item = Item { automaton: &automaton, kind: Some(kind(model, target)) };
+            save(format, &[item], Some(model), output, &budget)?;
+        }
+        FileFormat::Table(format) => {
+            files::write(output, control_table(&automaton, model, &budget)?.write(format))?;
+        }
+    }
+    Ok(Answer::Yes)
+}
+
+fn implied_format(output: Option<&Path>) -> FileFormat {
+    let extension = output.and_then(Path::extension);
+    output.and_then(FileFormat::from_path).unwrap_or_else(|| {
+        if let Some(extension) = extension {
+            let extension = extension.display();
+            output::warning(format!("`.{extension}` names no format, so the file will hold DOT"));
+        }
+        FileFormat::Figure(figure::Format::Dot)
+    })
+}
+
+/// The part that a target plays, for the formats that record one.
+fn kind(model: &Model, target: Target) -> Kind {
+    match target {
+        Target::Supervisor | Target::Reduced | Target::DeclaredSupervisor(_) => Kind::Supervisor,
+        Target::Legal => Kind::Spec,
+        Target::Component(place) if place >= model.plants.len() => Kind::Spec,
+        _ => Kind::Plant,
+    }
+}
+
+fn save(
+    format: formats::Format,
+    items: &[Item],
+    model: Option<&Model>,
+    output: Option<&Path>,
+    budget: &Budget,
+) -> Result<(), Failure> {
+    let mut bytes = Vec::new();
+    formats::write(format, items, model, budget, &mut bytes).map_err(Failure::input)?;
+    files::write(output, bytes)
 }

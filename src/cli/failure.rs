@@ -5,7 +5,9 @@ use std::io;
 use std::path::Path;
 
 use super::{limits, output};
+use crate::analysis::summary::UnknownTarget;
 use crate::budget::LimitReached;
+use crate::figure;
 
 pub const BAD_INPUT: u8 = 2;
 pub const LIMIT_REACHED: u8 = 3;
@@ -70,7 +72,7 @@ impl Failure {
     pub fn report(&self) -> u8 {
         match self {
             Failure::Input { message, help } => {
-                output::error(message, help);
+                output::error(message, help.iter().map(String::as_str));
                 BAD_INPUT
             }
             Failure::Reported => BAD_INPUT,
@@ -85,5 +87,20 @@ impl Failure {
 impl From<LimitReached> for Failure {
     fn from(stop: LimitReached) -> Failure {
         Failure::Limit(stop)
+    }
+}
+
+impl From<UnknownTarget> for Failure {
+    fn from(unknown: UnknownTarget) -> Failure {
+        Failure::input(&unknown).help(unknown.help)
+    }
+}
+
+impl From<figure::Error> for Failure {
+    fn from(error: figure::Error) -> Failure {
+        match error {
+            figure::Error::Limit(stop) => Failure::Limit(stop),
+            error => Failure::input(error),
+        }
     }
 }

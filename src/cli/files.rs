@@ -53,17 +53,33 @@ pub fn is_input(path: &Path) -> bool {
     inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == path))
 }
 
-/// Writes a result to the file that the user named, or to standard output for `None` and `-`.
-pub fn write(path: Option<&Path>, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let Some(path) = path.filter(|path| !is_standard(path) && *path != Path::new("/dev/stdout"))
-    else {
-        return output::print(bytes);
-    };
-    if path.is_file() && is_input(path) {
-        let message = format!("`{}` is an input, and is not overwritten", path.display());
-        return Err(Failure::input(message).help("name another file with `-o`"));
+/// The file that `-o` names, unless it stands for standard output.
+pub fn named(output: Option<&Path>) -> Option<&Path> {
+    output.filter(|path| !is_standard(path) && *path != Path::new("/dev/stdout"))
+}
+
+/// Writes a result to the file that the user named, or else to standard output.
+pub fn write(output: Option<&Path>, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    check_output(output)?;
+    match named(output) {
+        Some(path) => replace(path, bytes.as_ref()),
+        None => output::print(bytes),
     }
-    replace(path, bytes.as_ref())
+}
+
+/// Finds the usual faults of `-o`, so that they need not wait for a long job to end.
+pub fn check_output(output: Option<&Path>) -> Result<(), Failure> {
+    let Some(path) = named(output) else { return Ok(()) };
+    let why = if path.is_dir() {
+        "it is a folder".to_owned()
+    } else if !folder_of(path).is_dir() {
+        format!("there is no folder `{}`", folder_of(path).display())
+    } else if path.is_file() && is_input(path) {
+        "it is an input".to_owned()
+    } else {
+        return Ok(());
+    };
+    Err(Failure::input(format!("cannot write `{}`: {why}", path.display())))
 }
 
 /// Puts new contents in a file, even an input. A symbolic link is followed, and permissions stay.

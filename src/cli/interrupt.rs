@@ -1,6 +1,7 @@
-//! Holds off whatever would end the process while it has temporary files or children to tidy up.
+//! Holds off whatever would end the process while it has temporary files to tidy up.
 
 use std::ffi::c_int;
+use std::io;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
 
 #[cfg(unix)]
@@ -28,7 +29,11 @@ extern "C" fn note(signal: c_int) {
 
 impl Hold {
     pub fn new() -> Hold {
+        super::limits::stand_down();
+        // A thread that is ending the process keeps this lock.
+        let stderr = io::stderr().lock();
         HELD.store(true, SeqCst);
+        drop(stderr);
         // SAFETY: the handler only stores to an atomic.
         let handlers = SIGNALS.map(|signal| unsafe {
             let before = libc::signal(signal, note as extern "C" fn(c_int) as libc::sighandler_t);
@@ -60,6 +65,17 @@ impl Drop for Hold {
     }
 }
 
-pub fn is_held() -> bool {
-    HELD.load(SeqCst)
+/// Ends the process at once, from any thread. Of several threads that try, one has the last words.
+pub fn exit(status: u8, last_words: impl FnOnce()) -> ! {
+    let _stderr = io::stderr().lock();
+    last_words();
+    // SAFETY: `_exit` has no precondition. Standard output is flushed at each write.
+    unsafe { libc::_exit(status.into()) }
+}
+
+pub fn exit_unless_held(status: u8, last_words: impl FnOnce()) {
+    let _stderr = io::stderr().lock();
+    if !HELD.load(SeqCst) {
+        exit(status, last_words);
+    }
 }

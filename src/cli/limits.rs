@@ -1,10 +1,22 @@
 //! The options that limit a job, and what is said when one is reached.
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+use std::{io, thread};
 
-use super::{memory, output};
-use crate::budget::{Budget, LimitReached, Limits};
+use super::failure::LIMIT_REACHED;
+use super::{interrupt, machine, memory, output};
+use crate::analysis::summary;
+use crate::budget::{Budget, Limit, LimitReached, Limits, MAX_ITEMS, Timing};
+use crate::ir::Model;
+
+pub const TICK: Duration = Duration::from_millis(100);
+pub const PROGRESS_AFTER: Duration = Duration::from_secs(1);
+/// How long a pass has to notice the timeout by itself.
+const GRACE: Duration = Duration::from_millis(200);
+const WATCHER_STACK: usize = 256 << 10;
 
 #[derive(Clone, clap::Args)]
 
@@ -26,21 +38,144 @@ pub struct LimitArgs {
     pub timings: bool,
 }
 
+/// The process's one job. The backstops have no other way to reach it.
+struct Job {
+    budget: Budget,
+    started: Instant,
+    shows_timings: bool,
+}
+
+static JOB: OnceLock<Job> = OnceLock::new();
+/// What to change in the model, worded beforehand: at the limit there may be no memory for it.
+static ADVICE: OnceLock<Vec<String>> = OnceLock::new();
+static STOOD_DOWN: AtomicBool = AtomicBool::new(false);
+
 impl LimitArgs {
     /// Starts the clock, the backstops and the progress line, once per process.
     pub fn start(&self) -> Budget {
         let LimitArgs { max_states, max_memory, timeout, .. } = *self;
-        Budget::new(Limits { max_states, max_memory, timeout }, memory::in_use)
+        let job = JOB.get_or_init(|| {
+            machine::plan_threads(self.threads);
+            let budget = Budget::new(Limits { max_states, max_memory, timeout }, memory::in_use);
+            let shows_progress = output::is_rich_terminal(&io::stderr());
+            if shows_progress || timeout.is_some() {
+                let watch = move || watch(JOB.wait(), shows_progress);
+                // Without this thread the passes still keep the time themselves.
+                let _ = thread::Builder::new().stack_size(WATCHER_STACK).spawn(watch);
+            }
+            Job { budget, started: Instant::now(), shows_timings: self.timings }
+        });
+        if let Some(bytes) = max_memory {
+            memory::set_ceiling(bytes);
+        }
+        job.budget.clone()
+    }
+
+    /// The same options, for a child process.
+    pub fn flags(&self) -> Vec<String> {
+        let flags = [
+            self.max_states.map(|most| format!("--max-states={most}")),
+            self.max_memory.map(|most| format!("--max-memory={most}")),
+            self.timeout.map(|most| format!("--timeout={}", most.as_secs_f64())),
+            self.threads.map(|most| format!("--threads={most}")),
+            self.timings.then(|| "--timings".to_owned()),
+        ];
+        flags.into_iter().flatten().collect()
     }
 }
 
-/// Ends the progress line and the timeout's backstop, before a command waits for the user.
-pub fn stand_down() {}
+pub fn advise_on(model: &Model) {
+    ADVICE.get_or_init(|| summary::ways_to_shrink(model));
+}
 
-pub fn finish() {}
+/// Ends the progress line and the timeout's backstop. That is due once results are being written,
+/// perhaps to a pager, and before a command waits for the user.
+pub fn stand_down() {
+    let _stderr = io::stderr().lock();
+    STOOD_DOWN.store(true, Relaxed);
+    output::eprint("");
+}
+
+/// Shows progress, and keeps the time for code that does not look at the clock.
+fn watch(job: &Job, shows_progress: bool) {
+    loop {
+        thread::sleep(TICK);
+        let _stderr = io::stderr().lock();
+        if STOOD_DOWN.load(Relaxed) {
+            return;
+        }
+        let elapsed = job.started.elapsed();
+        let timeout = job.budget.limits().timeout;
+        if let Some(timeout) = timeout.filter(|&most| elapsed.saturating_sub(GRACE) > most) {
+            interrupt::exit_unless_held(LIMIT_REACHED, || {
+                finish();
+                report(&reached(Limit::Time(timeout)));
+            });
+        }
+        if shows_progress && elapsed > PROGRESS_AFTER {
+            let (pass, states) = job.budget.progress();
+            let (mib, seconds) = (memory::in_use() >> 20, elapsed.as_secs());
+            output::progress(&format!("{pass}: {states} states, {mib} MiB, {seconds} s"));
+        }
+    }
+}
+
+fn reached(limit: Limit) -> LimitReached {
+    let (pass, states) = JOB.get().map_or(("read", 0), |job| job.budget.progress());
+    LimitReached { limit, pass, states }
+}
+
+/// Called by the allocator, so nothing on this path may allocate.
+pub fn out_of_memory(ceiling: usize) {
+    interrupt::exit_unless_held(LIMIT_REACHED, || report(&reached(Limit::Memory(ceiling))));
+}
+
+/// As [`out_of_memory`], but the system said no first.
+#[cold]
+pub fn refused_memory() -> ! {
+    interrupt::exit(LIMIT_REACHED, || {
+        let LimitReached { pass, states, .. } = reached(Limit::Cancelled);
+        let message =
+            format_args!("the system refused more memory in the pass `{pass}`, at {states} states");
+        output::error(message, advice(pass));
+    })
+}
 
 pub fn report(stop: &LimitReached) {
-    output::error(stop, &[]);
+    let memory_is_given = JOB.get().is_some_and(|job| job.budget.limits().max_memory.is_some());
+    let raise = match stop.limit {
+        Limit::States(MAX_ITEMS) | Limit::Cancelled => None,
+        Limit::States(_) => Some("raise the limit with `--max-states`"),
+        Limit::Memory(_) if memory_is_given => Some("raise the limit with `--max-memory`"),
+        Limit::Memory(_) => Some("this limit is most of the free memory; `--max-memory` sets one"),
+        Limit::Time(_) => Some("raise the limit with `--timeout`"),
+    };
+    output::error(stop, advice(stop.pass).chain(raise));
+}
+
+fn advice(pass: &str) -> impl Iterator<Item = &'static str> + use<> {
+    let in_model = ADVICE.get().into_iter().flatten().map(String::as_str);
+    summary::way_around(pass).into_iter().chain(in_model)
+}
+
+/// Ends the job, with its timings if they were asked for.
+pub fn finish() {
+    stand_down();
+    let Some(job) = JOB.get().filter(|job| job.shows_timings) else { return };
+    let row = |pass: &str, time: &str, states: &str, transitions: &str| {
+        format!("{pass:<20} {time:>12} {states:>12} {transitions:>12}").trim_end().to_owned() + "\n"
+    };
+    let time = |elapsed: Duration| format!("{:.3} ms", elapsed.as_secs_f64() * 1e3);
+    let count = |count: Option<usize>| count.map_or_else(String::new, |count| count.to_string());
+    let mut table = row("pass", "time", "states", "transitions");
+    for Timing { pass, elapsed, states, transitions } in job.budget.timings() {
+        let states = Some(states).filter(|&states| states > 0);
+        table += &row(pass, &time(elapsed), &count(states), &count(transitions));
+    }
+    table += &row("total", &time(job.started.elapsed()), "", "");
+    table +=
+        &row("peak memory", &format!("{:.1} MiB", memory::peak() as f64 / 1_048_576.0), "", "");
+    output::eprint(table);
 }
 
 fn parse_size(text: &str) -> Result<usize, String> {
@@ -69,4 +204,26 @@ fn parse_seconds(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "expected a positive number of seconds, such as 60 or 0.5".to_owned())
 }
 
-pub fn advise_on(_model: &crate::ir::Model) {}
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes() {
+        assert_eq!(parse_size("500M"), Ok(500 << 20));
+        assert_eq!(parse_size("1.5 GiB"), Ok(3 << 29));
+        assert_eq!(parse_size("4096"), Ok(4096));
+        for bad in ["", "M", "0", "-1G", "2X", "inf", "NaN"] {
+            assert!(parse_size(bad).is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn seconds() {
+        assert_eq!(parse_seconds("0.5"), Ok(Duration::from_millis(500)));
+        assert_eq!(parse_seconds("60s"), Ok(Duration::from_secs(60)));
+        for bad in ["", "0", "-1", "inf", "NaN", "1e40", "2m"] {
+            assert!(parse_seconds(bad).is_err(), "{bad}");
+        }
+    }
+}

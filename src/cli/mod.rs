@@ -14,9 +14,11 @@ mod figure;
 mod files;
 mod fmt;
 mod folder;
+mod format;
 mod interrupt;
 mod limits;
 mod lsp;
+mod machine;
 mod memory;
 mod model;
 mod new;
@@ -102,6 +104,7 @@ impl Command {
 
 /// Runs the command that the process's arguments spell.
 pub fn run() -> ExitCode {
+    std::sync::LazyLock::force(&output::COLOURS_ERRORS);
     let outcome = parse(std::env::args_os().collect()).and_then(|cli| cli.command.run());
     limits::finish();
     ExitCode::from(match outcome {

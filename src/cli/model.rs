@@ -1,12 +1,12 @@
 //! The arguments of every command that reads a model, and the way from them to the IR.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::limits::{self, LimitArgs};
 use super::{Failure, files, output};
 use crate::budget::Budget;
-use crate::diagnostic;
+use crate::diagnostic::{self, printable};
 use crate::ir::Model;
 use crate::lower::{self, Compilation};
 
@@ -34,10 +34,29 @@ pub struct ModelOptions {
 impl ModelArgs {
     /// Reads and compiles the model, prints its diagnostics, and starts the limits.
     pub fn load(&self) -> Result<(Loaded, Budget), Failure> {
-        let source = Source::read(&self.file)?;
+        // The clock does not run while the user types the model.
+        let is_typed = files::is_standard(&self.file) && io::stdin().is_terminal();
+        let typed = is_typed.then(|| Source::read(&self.file));
         let budget = self.options.limits.start();
+        let source = typed.unwrap_or_else(|| Source::read(&self.file))?;
         Ok((source.load(&self.options.defines, &budget)?, budget))
     }
+
+    /// The file and the `-D` flags as a shell takes them, for a hint at the next command.
+    pub fn retyped(&self) -> String {
+        let mut words = vec![shell_word(&self.file.to_string_lossy())];
+        for (name, value) in &self.options.defines {
+            words.push(format!("-D {}", shell_word(&format!("{name}={value}"))));
+        }
+        words.join(" ")
+    }
+}
+
+pub fn shell_word(word: &str) -> String {
+    if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=,:+".contains(c)) {
+        return word.to_owned();
+    }
+    format!("'{}'", word.chars().map(printable).collect::<String>().replace('\'', r"'\''"))
 }
 
 /// A model's file, as read.
@@ -93,11 +112,10 @@ pub fn print_diagnostics(compilation: &Compilation) {
         return;
     }
     let mut text = Vec::new();
-    let rendered =
-        diagnostic::render(&mut text, sources, diagnostics, output::is_coloured(&io::stderr()));
+    let rendered = diagnostic::render(&mut text, sources, diagnostics, *output::COLOURS_ERRORS);
     output::eprint(text);
     if let Err(error) = rendered {
-        output::error(format!("cannot show a diagnostic: {error}"), &[]);
+        output::error(format!("cannot show a diagnostic: {error}"), []);
     }
 }
 

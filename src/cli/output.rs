@@ -2,15 +2,20 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::ValueEnum;
 use serde::Serialize;
 
-use super::Failure;
+use super::{Failure, limits};
 
 /// The version of the JSON contract: keys may be added to it, and never changed.
 const JSON_FORMAT: u32 = 1;
+
+const RED: u8 = 31;
+const GREEN: u8 = 32;
+const YELLOW: u8 = 33;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum ReportFormat {
@@ -45,14 +50,21 @@ impl FormatArgs<ReportFormat> {
 /// Writes to standard output, adding no line end. A reader that has gone away, as `head` does, is
 /// no failure: the command keeps its exit status.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    erase_progress(&mut io::stderr().lock());
+    limits::stand_down();
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::io("write to", "standard output".as_ref(), &error))
-        }
-        _ => Ok(()),
+        Ok(()) => {}
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => READER_LEFT.store(true, Relaxed),
+        Err(error) => return Err(Failure::io("write to", "standard output".as_ref(), &error)),
     }
+    Ok(())
+}
+
+static READER_LEFT: AtomicBool = AtomicBool::new(false);
+
+/// Whether a write has found that nobody reads standard output any more.
+pub fn has_reader_left() -> bool {
+    READER_LEFT.load(Relaxed)
 }
 
 /// A struct or a map as one JSON object on one line, with `"format"` before its own keys.
@@ -88,28 +100,34 @@ pub fn eprint(text: impl AsRef<[u8]>) {
     let _ = stderr.write_all(text.as_ref());
 }
 
-pub fn error(message: impl Display, help: &[String]) {
-    announce("error", 31, message, help);
+/// Finding out allocates, so it is done at the start.
+pub static COLOURS_ERRORS: LazyLock<bool> = LazyLock::new(|| is_coloured(&io::stderr()));
+
+/// Allocates nothing, since it also reports that memory has run out.
+pub fn error<'a>(message: impl Display, help: impl IntoIterator<Item = &'a str>) {
+    let mut stderr = io::stderr().lock();
+    announce("error", RED, message);
+    for line in help {
+        let _ = writeln!(stderr, "  = help: {line}");
+    }
 }
 
 pub fn warning(message: impl Display) {
-    announce("warning", 33, message, &[]);
+    announce("warning", YELLOW, message);
 }
 
 pub fn note(message: impl Display) {
-    announce("note", 32, message, &[]);
+    announce("note", GREEN, message);
 }
 
-fn announce(severity: &str, colour: u8, message: impl Display, help: &[String]) {
-    let mut text = if is_coloured(&io::stderr()) {
-        format!("\x1b[1;{colour}m{severity}\x1b[0m\x1b[1m: {message}\x1b[0m\n")
+fn announce(severity: &str, colour: u8, message: impl Display) {
+    let mut stderr = io::stderr().lock();
+    erase_progress(&mut stderr);
+    let _ = if *COLOURS_ERRORS {
+        writeln!(stderr, "\x1b[1;{colour}m{severity}\x1b[0m\x1b[1m: {message}\x1b[0m")
     } else {
-        format!("{severity}: {message}\n")
+        writeln!(stderr, "{severity}: {message}")
     };
-    for line in help {
-        text += &format!("  = help: {line}\n");
-    }
-    eprint(text);
 }
 
 /// Changed only under the lock of standard error.

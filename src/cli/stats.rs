@@ -1,11 +1,91 @@
 //! `ndsc stats`.
 
-use super::{Failure, Outcome};
+use std::path::PathBuf;
+
+use super::model::ModelArgs;
+use super::output::{self, FormatArgs};
+use super::{Answer, Outcome, files, format};
+use crate::analysis::summary::{Sizes, find_target};
+use crate::figure::{self, Cell, Table, TableFormat};
+use crate::ir::Model;
+use crate::problem::{Problem, Size};
+
+/// With no target named, an automaton of more states is left unbuilt.
+const SURVEYED_STATES: usize = 200_000;
 
 /// Print the sizes of a model's automata
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+Examples:
+  ndsc stats trains.nds
+  ndsc stats trains.nds supervisor reduced -D N=8 --json
+  ndsc stats guideway.nds network supervisor -o sizes.tex")]
+pub struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// plant, oc, cc, ce, send-counter, loss-counter, network, legal, supervisor, closed-loop,
+    /// behaviour, reduced, or a declared name [default: each built-in one that is not large]
+    #[arg(value_name = "TARGET")]
+    targets: Vec<String>,
+    #[command(flatten)]
+    format: FormatArgs<Format>,
+    /// Write to this file, in the format of its extension
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// Start the name of each macro of `--format macros` with this
+    #[arg(long, value_name = "NAME", default_value = "", hide_default_value = true)]
+    prefix: String,
+}
 
-pub fn run(_args: Args) -> Outcome {
-    Err(Failure::input("`stats` is not built yet"))
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Csv,
+    Latex,
+    Json,
+    Macros,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let (loaded, budget) = args.model.load()?;
+    let (model, output) = (&loaded.model, args.output.as_deref());
+    files::check_output(output)?;
+    let problem = Problem::new(model);
+    let sizes = if args.targets.is_empty() {
+        Sizes::survey(&problem, |_| true, SURVEYED_STATES, &budget)?
+    } else {
+        let find = |name: String| find_target(model, &name, &[]).map(|target| (name, target));
+        let targets = args.targets.into_iter().map(find).collect::<Result<_, _>>()?;
+        Sizes::exact(&problem, targets, &budget)?
+    };
+    let text = match args.format.chosen().or(format::implied(output)).unwrap_or(Format::Text) {
+        Format::Text => sizes.text(model),
+        Format::Csv => table(&sizes).write(TableFormat::Csv),
+        Format::Latex => table(&sizes).write(TableFormat::Latex),
+        Format::Json => output::json(&sizes),
+        Format::Macros => macros(&args.prefix, model, &sizes),
+    };
+    files::write(output, text)?;
+    if let Some(hint) = sizes.how_to_ask(&args.model.retyped()) {
+        output::note(hint);
+    }
+    Ok(Answer::Yes)
+}
+
+fn counts(size: Option<Size>) -> Option<[usize; 3]> {
+    size.map(|size| [size.states, size.transitions, size.marked])
+}
+
+pub fn table(sizes: &Sizes) -> Table {
+    let mut table = Table::new(["target", "states", "transitions", "marked"]);
+    for (name, size) in sizes.measured() {
+        let counts = counts(size).into_iter().flatten().map(Cell::from);
+        table.push([Cell::from(name)].into_iter().chain(counts).collect());
+    }
+    table
+}
+
+pub fn macros(prefix: &str, model: &Model, sizes: &Sizes) -> String {
+    let size = |(name, size): (&str, _)| figure::Size { target: name.into(), counts: counts(size) };
+    figure::macros(prefix, &model.params, &sizes.measured().map(size).collect::<Vec<_>>())
 }

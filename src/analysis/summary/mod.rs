@@ -1,1 +1,23 @@
-//! What a solved problem comes to, in a few lines.
+//! What `build`, `stats` and `sweep` say about a problem, and what to change when it is too large.
+
+mod advice;
+mod overview;
+mod settings;
+mod sizes;
+mod sweep;
+
+use serde::Serializer;
+
+pub use advice::{way_around, ways_to_shrink};
+pub use overview::{Overview, USABLE_STATES};
+pub use settings::{Settings, spell_params};
+pub use sizes::{Measure, Sizes, UnknownTarget, find_target};
+pub use sweep::{Axis, Finding, Grid, Point, Shard, Status};
+
+/// Writes pairs as a JSON object, in their order.
+fn as_object<S: Serializer>(
+    pairs: &[(impl serde::Serialize, impl serde::Serialize)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
+}

@@ -1,0 +1,244 @@
+//! What goes into the folder of `build`: whatever is small enough for a person to use.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::analysis::summary::{Measure, Overview, USABLE_STATES};
+use crate::automaton::Automaton;
+use crate::budget::Budget;
+use crate::cli::emit::ARCHITECTURE;
+use crate::cli::model::{Loaded, ModelArgs};
+use crate::cli::{Failure, stats};
+use crate::diagnostic::FileId;
+use crate::figure::{self, Figure, Format, Options, Page, PageFigure, Subject, TableFormat};
+use crate::formats::{self, Item, Kind, Tool, WriteError};
+use crate::network::Part;
+use crate::problem::{Problem, Target};
+
+pub const PAGE: &str = "index.html";
+
+/// A supervisor of more transitions is written only on request.
+const USABLE_TRANSITIONS: usize = 200_000;
+/// The most states of an automaton that gets a DOT file or a control table.
+const READABLE_STATES: usize = 1000;
+/// How many of the model's own automata are drawn.
+const DRAWN_COMPONENTS: usize = 24;
+
+type Files = Vec<(String, Vec<u8>)>;
+
+#[derive(Default)]
+pub struct Contents {
+    pub files: Files,
+    /// What was left out, and how to ask for it.
+    pub notes: Vec<String>,
+}
+
+struct Gatherer<'a> {
+    problem: &'a Problem<'a>,
+    overview: &'a Overview,
+    /// The file and the `-D` flags, for the notes.
+    arguments: String,
+    budget: &'a Budget,
+    contents: Contents,
+}
+
+impl Contents {
+    pub fn gather(
+        loaded: &Loaded,
+        problem: &Problem,
+        overview: &Overview,
+        args: &ModelArgs,
+        budget: &Budget,
+    ) -> Result<Contents, Failure> {
+        let _pass = budget.pass("emit");
+        let (arguments, contents) = (args.retyped(), Contents::default());
+        let mut gatherer = Gatherer { problem, overview, arguments, budget, contents };
+        gatherer.add_supervisors()?;
+        gatherer.add_sizes();
+        gatherer.add_tct_folder()?;
+        let listed = gatherer.contents.files.iter().map(|(name, _)| name.clone()).collect();
+        let figures = gatherer.add_figures()?;
+
+        // The page holds no path, so that it is the same wherever the model is.
+        let file = loaded.source.path.file_name().unwrap_or_default();
+        let arguments = ModelArgs { file: file.into(), ..args.clone() }.retyped();
+        let page = Page {
+            title: loaded.source.stem(),
+            source: loaded.compilation.sources.text(FileId::MAIN).to_owned(),
+            summary: overview.text(problem.model, &arguments),
+            figures,
+            files: listed,
+        };
+        gatherer.add(PAGE, page.html());
+        Ok(gatherer.contents)
+    }
+}
+
+impl Gatherer<'_> {
+    fn add(&mut self, name: impl Into<String>, bytes: impl Into<Vec<u8>>) {
+        self.contents.files.push((name.into(), bytes.into()));
+    }
+
+    /// A target of at most `max_states` states. Finding out never costs much.
+    fn small(&self, target: Target, max_states: usize) -> Result<Option<Arc<Automaton>>, Failure> {
+        let build = |budget: &Budget| self.problem.target(target, budget);
+        let automaton = match self.overview.sizes.get(target) {
+            Some(Measure::Known(size))
+                if size.states <= max_states && size.transitions <= USABLE_TRANSITIONS =>
+            {
+                build(self.budget)?
+            }
+            None if !target.needs_synthesis() => self.budget.attempt(max_states, build)?.flatten(),
+            _ => None,
+        };
+        Ok(automaton.filter(|automaton| {
+            let graph = &automaton.graph;
+            graph.state_count() <= max_states && graph.transition_count() <= USABLE_TRANSITIONS
+        }))
+    }
+
+    fn add_supervisors(&mut self) -> Result<(), Failure> {
+        let model = self.problem.model;
+        for target in [Target::Supervisor, Target::Reduced] {
+            let name = target.name(model);
+            let Some(automaton) = self.small(target, USABLE_STATES)? else {
+                if let Some(Measure::Known(_)) = self.overview.sizes.get(target) {
+                    let emit = format!("ndsc emit {} {name} -o {name}.json", self.arguments);
+                    self.contents.notes.push(format!("`{name}` is written on request: {emit}"));
+                }
+                continue;
+            };
+            for format in [formats::Format::Nds, formats::Format::Json] {
+                let item = Item { automaton: &automaton, kind: Some(Kind::Supervisor) };
+                let mut bytes = Vec::new();
+                let written = formats::write(format, &[item], Some(model), self.budget, &mut bytes);
+                let file = format!("{name}.{}", format.extension());
+                if self.unless_unfit(&file, written)?.is_some() {
+                    self.add(file, bytes);
+                }
+            }
+        }
+        if let Some(reduced) = self.small(Target::Reduced, READABLE_STATES)? {
+            let table = figure::control_table(&reduced, model, self.budget)?;
+            self.add("tables/control.csv", table.write(TableFormat::Csv));
+            self.add("tables/control.tex", table.write(TableFormat::Latex));
+        }
+        Ok(())
+    }
+
+    fn add_sizes(&mut self) {
+        let sizes = &self.overview.sizes;
+        let table = stats::table(sizes);
+        self.add("tables/sizes.csv", table.write(TableFormat::Csv));
+        self.add("tables/sizes.tex", table.write(TableFormat::Latex));
+        self.add("tables/macros.tex", stats::macros("", self.problem.model, sizes));
+    }
+
+    fn add_tct_folder(&mut self) -> Result<(), Failure> {
+        let is_large = |target| self.overview.sizes.get(target) == Some(Measure::Unbuilt);
+        let transformed = if is_large(Target::Plant) || is_large(Target::Network) {
+            None
+        } else {
+            self.budget.attempt(USABLE_STATES, |budget| self.problem.transformed(budget))?
+        };
+        let Some(transformed) = transformed else {
+            let export = format!("ndsc export {} --to tct -o DIR", self.arguments);
+            self.contents.notes.push(format!("the TCT files are written on request: {export}"));
+            return Ok(());
+        };
+        let (model, plant, spec) = (self.problem.model, &transformed.plant, &transformed.spec);
+        let exported = formats::export(Tool::Tct, model, plant, spec, self.budget);
+        for (name, bytes) in self.unless_unfit("tct/", exported)?.unwrap_or_default().files {
+            self.add(format!("tct/{name}"), bytes);
+        }
+        Ok(())
+    }
+
+    /// A format that cannot hold the result costs the user that file only.
+    fn unless_unfit<T>(
+        &mut self,
+        file: &str,
+        written: Result<T, WriteError>,
+    ) -> Result<Option<T>, Failure> {
+        match written {
+            Ok(written) => Ok(Some(written)),
+            Err(WriteError::Limit(stop)) => Err(stop.into()),
+            Err(why) => {
+                self.contents.notes.push(format!("`{file}` is left out: {why}"));
+                Ok(None)
+            }
+        }
+    }
+
+    fn add_figures(&mut self) -> Result<Vec<PageFigure>, Failure> {
+        let (model, budget) = (self.problem.model, self.budget);
+        let components = model.components().take(DRAWN_COMPONENTS).enumerate();
+        let targets = [Target::Reduced, Target::Supervisor, Target::Behaviour]
+            .into_iter()
+            .chain(components.map(|(place, _)| Target::Component(place)))
+            .chain((model.plants.len() > 1).then_some(Target::Plant))
+            .chain([Part::Observation, Part::Control, Part::Execution].map(Target::Part))
+            .chain([Part::SendCounter, Part::LossCounter].map(Target::Part))
+            .chain(model.channels.iter().flat_map(|_| [Target::ClosedLoop, Target::Network]));
+        let mut automata = Vec::new();
+        for target in targets {
+            automata.extend(self.small(target, READABLE_STATES)?.map(|found| (target, found)));
+        }
+
+        let mut subjects = vec![(ARCHITECTURE.to_owned(), Subject::Architecture)];
+        for (target, automaton) in &automata {
+            let stem = match target {
+                Target::Component(place) => format!("{}-{}", place + 1, file_stem(&automaton.name)),
+                _ => automaton.name.clone(),
+            };
+            subjects.push((stem, Subject::Automaton(automaton)));
+        }
+        let drawn: Vec<_> = subjects
+            .into_par_iter()
+            .map(|(stem, subject)| {
+                draw(&stem, subject, &Figure::new(subject, model, &Options::default(), budget))
+            })
+            .collect();
+        let mut figures = Vec::new();
+        for result in drawn {
+            let (figure, files) = result?;
+            figures.push(figure);
+            self.contents.files.extend(files);
+        }
+        Ok(figures)
+    }
+}
+
+/// DOT always, and the pictures of what is small enough to lay out quickly.
+fn draw(stem: &str, subject: Subject, figure: &Figure) -> Result<(PageFigure, Files), Failure> {
+    let (name, caption, is_quick) = match subject {
+        Subject::Automaton(automaton @ Automaton { name, graph, .. }) => {
+            let (states, transitions) = (graph.state_count(), graph.transition_count());
+            let caption = format!("states: {states}, transitions: {transitions}");
+            (name.clone(), caption, figure::is_quick(automaton))
+        }
+        _ => (stem.to_owned(), String::new(), true),
+    };
+    let pictures: &[_] = if is_quick { &[Format::Svg, Format::Pdf, Format::Tikz] } else { &[] };
+    let (mut files, mut svg) = (Files::new(), None);
+    for &format in [Format::Dot].iter().chain(pictures) {
+        let bytes = match figure.render(format) {
+            Ok(rendered) => rendered.bytes,
+            Err(figure::Error::TooLarge { .. } | figure::Error::Unsupported(_)) => continue,
+            Err(error) => return Err(error.into()),
+        };
+        if format == Format::Svg {
+            svg = Some(String::from_utf8_lossy(&bytes).into_owned());
+        }
+        files.push((format!("figures/{stem}.{}", format.extension()), bytes));
+    }
+    let links = files.iter().map(|(name, _)| name.clone()).collect();
+    Ok((PageFigure { name, caption, svg, files: links }, files))
+}
+
+/// A part of a file's name that any file system, and TeX's `\input`, takes.
+fn file_stem(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").chars().take(60).collect()
+}
