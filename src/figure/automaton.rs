@@ -70,10 +70,6 @@ impl<'a> Excerpt<'a> {
         Ok(Excerpt { automaton, states: states.collect(), bundles })
     }
 
-    pub fn state_count(&self) -> usize {
-        self.states.len()
-    }
-
     pub fn arrow_count(&self) -> usize {
         self.bundles.len()
     }
@@ -148,7 +144,7 @@ impl<'a> Excerpt<'a> {
 }
 
 /// The states within `depth` steps, nearest first, and how many of them are nearer than that.
-fn first_steps(automaton: &Automaton, depth: Option<usize>) -> (IndexSet<StateId>, usize) {
+pub fn first_steps(automaton: &Automaton, depth: Option<usize>) -> (IndexSet<StateId>, usize) {
     let graph = &automaton.graph;
     let Some(depth) = depth else { return (graph.states().collect(), graph.state_count()) };
     let mut states: IndexSet<StateId> = graph.initial().into_iter().collect();

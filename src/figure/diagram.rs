@@ -36,6 +36,13 @@ pub struct Arrow {
     pub dashed: bool,
 }
 
+impl Diagram {
+    pub fn texts(&self) -> impl Iterator<Item = &Text> {
+        let nodes = self.nodes.iter().flat_map(|node| &node.lines);
+        nodes.chain(self.arrows.iter().flat_map(|arrow| &arrow.lines)).chain(&self.legend)
+    }
+}
+
 impl Arrow {
     pub fn is_loop(&self) -> bool {
         self.from == self.to

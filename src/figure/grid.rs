@@ -1,4 +1,8 @@
-//! A sweep over two parameters, as a grid of verdicts.
+//! A sweep over two parameters, as a grid of verdicts. The darker a cell, the worse.
+
+use super::geometry::{Rect, point};
+use super::scene::{Align, Scene};
+use super::text::{LINE, Text};
 
 #[derive(Clone, Debug)]
 pub struct Grid {
@@ -30,4 +34,89 @@ pub enum Outcome {
     Error,
     /// The point belongs to another shard.
     Skipped,
+}
+
+impl Outcome {
+    fn shade(self) -> u8 {
+        match self {
+            Outcome::Idle { .. } => 14,
+            Outcome::None => 36,
+            _ => 0,
+        }
+    }
+
+    fn lines(self, stacked: bool) -> Vec<Text> {
+        let size = |states: usize, transitions: usize| match stacked {
+            true => vec![Text::number(states), Text::upright(&format!("({transitions})"))],
+            false => vec![Text::words(&format!("{states} ({transitions})"))],
+        };
+        match self {
+            Outcome::Ok { states, transitions } => size(states, transitions),
+            Outcome::Idle { states, transitions } => {
+                [vec![Text::upright("idle")], size(states, transitions)].concat()
+            }
+            Outcome::None => vec![Text::upright("none")],
+            Outcome::Limit => vec![Text::italic("limit")],
+            Outcome::Error => vec![Text::italic("error")],
+            Outcome::Skipped => Vec::new(),
+        }
+    }
+}
+
+impl Grid {
+    pub(super) fn scene(&self, max_width: Option<f64>) -> Scene {
+        let wide = self.arranged(false);
+        let fits = wide.bounds().size().x <= max_width.unwrap_or(super::layout::COLUMN);
+        let mut scene = if fits { wide } else { self.arranged(true) };
+        let notes: [(fn(&Outcome) -> bool, _); 5] = [
+            (
+                |cell| matches!(cell, Outcome::Ok { .. } | Outcome::Idle { .. }),
+                "states (transitions) of the supervisor",
+            ),
+            (
+                |cell| matches!(cell, Outcome::Idle { .. }),
+                "idle: it lets nothing controllable happen",
+            ),
+            (|cell| *cell == Outcome::None, "none: there is no supervisor"),
+            (|cell| *cell == Outcome::Limit, "limit: not solved within the limits"),
+            (|cell| *cell == Outcome::Error, "error: not a valid model"),
+        ];
+        let needed = notes.iter().filter(|(applies, _)| self.cells.iter().any(applies));
+        scene.add_legend(&needed.map(|(_, note)| Text::words(note)).collect::<Vec<_>>(), max_width);
+        scene
+    }
+
+    fn arranged(&self, stacked: bool) -> Scene {
+        let cells: Vec<Vec<Text>> = self.cells.iter().map(|cell| cell.lines(stacked)).collect();
+        let numbers = |axis: &Axis| axis.values.iter().map(Text::number).collect::<Vec<_>>();
+        let (columns, rows) = (numbers(&self.columns), numbers(&self.rows));
+        let widest = cells.iter().flatten().chain(&columns).map(Text::width).fold(14.0, f64::max);
+        let size =
+            point(widest + 7.0, LINE * cells.iter().map(Vec::len).fold(1, usize::max) as f64 + 5.0);
+
+        let mut scene = Scene {
+            title: format!("{} and {}", self.rows.name, self.columns.name),
+            ..Scene::default()
+        };
+        for (place, (cell, lines)) in self.cells.iter().zip(&cells).enumerate() {
+            let corner =
+                size.times(point((place % columns.len()) as f64, (place / columns.len()) as f64));
+            scene.panel(Rect::between(corner, corner + size), cell.shade(), lines);
+        }
+        let middle = size.times(point(columns.len() as f64, rows.len() as f64)) * 0.5;
+        let margin = rows.iter().map(Text::width).fold(0.0, f64::max) + 10.0;
+        scene.caption(
+            point(middle.x, -4.0 - LINE),
+            Align::Centre,
+            Text::italic(&self.columns.name),
+        );
+        scene.caption(point(-margin, middle.y + 2.6), Align::Right, Text::italic(&self.rows.name));
+        for (place, value) in columns.into_iter().enumerate() {
+            scene.caption(point(size.x * (place as f64 + 0.5), -4.0), Align::Centre, value);
+        }
+        for (place, value) in rows.into_iter().enumerate() {
+            scene.caption(point(-4.0, size.y * (place as f64 + 0.5) + 2.6), Align::Right, value);
+        }
+        scene
+    }
 }

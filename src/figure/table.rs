@@ -120,7 +120,7 @@ impl Table {
 
     pub fn write(&self, format: TableFormat) -> String {
         match format {
-            TableFormat::Text => self.aligned(Cell::plain, "  ").join("\n") + "\n",
+            TableFormat::Text => self.text(),
             TableFormat::Csv => self.csv(),
             TableFormat::Latex => self.latex(),
         }
@@ -131,9 +131,9 @@ impl Table {
         (0..self.rows[0].len()).map(is_numeric).collect()
     }
 
-    fn aligned(&self, spell: fn(&Cell) -> String, between: &str) -> Vec<String> {
+    fn text(&self) -> String {
         let rows: Vec<Vec<_>> =
-            self.rows.iter().map(|row| row.iter().map(spell).collect()).collect();
+            self.rows.iter().map(|row| row.iter().map(Cell::plain).collect()).collect();
         let numeric = self.numeric_columns();
         let widest = |at: usize| rows.iter().map(|row| row[at].width()).max().unwrap_or(0);
         let widths: Vec<usize> = (0..numeric.len()).map(widest).collect();
@@ -142,7 +142,8 @@ impl Table {
             if numeric[at] { gap + cell } else { format!("{cell}{gap}") }
         };
         let line = |row: &Vec<String>| {
-            row.iter().enumerate().map(pad).collect::<Vec<_>>().join(between).trim_end().to_owned()
+            row.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned()
+                + "\n"
         };
         rows.iter().map(line).collect()
     }
@@ -161,7 +162,9 @@ impl Table {
         let mut tex = format!(
             "% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{@{{}}{columns}@{{}}}}\n  \\toprule\n"
         );
-        for (place, line) in self.aligned(Cell::latex, " & ").iter().enumerate() {
+        // Without padding, so that a row's bytes do not depend on the other rows.
+        for (place, row) in self.rows.iter().enumerate() {
+            let line = row.iter().map(Cell::latex).collect::<Vec<_>>().join(" & ");
             tex += &format!("  {line} \\\\\n{}", if place == 0 { "  \\midrule\n" } else { "" });
         }
         tex + "  \\bottomrule\n\\end{tabular}%\n"

@@ -1,6 +1,7 @@
 //! A run as a sequence chart. A message goes to its channel's lifeline, waits beside it, and then
 //! goes on or ends in a cross.
 
+mod scene;
 mod terminal;
 
 use crate::automaton::Label;

@@ -3,9 +3,11 @@
 mod parse;
 mod symbols;
 mod tex;
+mod typeset;
 
 pub use symbols::command;
 pub use tex::escape as escape_tex;
+pub use typeset::{Block, FONTS, Font, LINE, Line, TEX_SIZE};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Text(pub Vec<Atom>);
@@ -140,10 +142,6 @@ impl Text {
         let spell =
             |atom: &Atom| atom.body.characters() + &atom.sub.characters() + &atom.sup.characters();
         self.0.iter().map(spell).collect()
-    }
-
-    pub fn width(&self) -> f64 {
-        self.characters().chars().count() as f64 * 4.0
     }
 
     /// Breaks the text at its spaces into lines that are no wider than `width`, where it can.

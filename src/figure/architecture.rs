@@ -1,0 +1,226 @@
+//! The block diagram: commands go down on the left, and observations come up on the right.
+
+use super::diagram::{Arrow, Diagram, Node};
+use super::geometry::{Cubic, Point, Shape, point};
+use super::notation::Notation;
+use super::scene::{Link, Route, Scene, Spot, Tag};
+use super::text::{Block, Body, Text};
+use crate::automaton::{EventId, Name};
+use crate::ir::{Channels, Model, ObservationChannel};
+
+const SUPERVISOR: usize = 0;
+const PLANT: usize = 1;
+const CONTROL: usize = 2;
+const EXECUTION: usize = 3;
+/// More observation channels than this share one block.
+const MAX_SIDE_BY_SIDE: usize = 3;
+/// The width at which a block's text is broken.
+const LINE_WIDTH: f64 = 96.0;
+
+pub fn diagram(model: &Model) -> Diagram {
+    let notation = Notation::new(model);
+    let titled = |title: &str, names: Vec<&Name>| {
+        let names = abridged(names.iter().map(|name| notation.name(name)).collect());
+        Text::words(title) + Body::Space + names
+    };
+    let mut specs: Vec<&Name> = model.specs.iter().map(|spec| &spec.name).collect();
+    specs.extend(model.rules.iter().map(|rule| &rule.spec));
+    let specs: Vec<&Name> = indexmap::IndexSet::<_>::from_iter(specs).into_iter().collect();
+    let mut supervisor = vec![Text::words("Supervisor")];
+    if !specs.is_empty() {
+        supervisor.extend(titled("enforces", specs).wrap(2.0 * LINE_WIDTH));
+    }
+    let plants = shortened(model.plants.iter().map(|plant| notation.name(&plant.name)).collect());
+    let product = Text::join(plants, &(Text::from(Body::Space) + Text::sign('∥') + Body::Space));
+    let mut plant = vec![Text::words("Plant")];
+    plant.extend(product.wrap(2.0 * LINE_WIDTH));
+    let hidden: Vec<&Name> =
+        model.events.iter().filter(|event| !event.observable).map(|event| &event.name).collect();
+    if !hidden.is_empty() {
+        plant.extend(titled("unobservable:", hidden).wrap(2.0 * LINE_WIDTH));
+    }
+
+    let nodes = vec![block("supervisor", supervisor), block("plant", plant)];
+    let mut diagram =
+        Diagram { title: "architecture".into(), nodes, arrows: Vec::new(), legend: Vec::new() };
+    match &model.channels {
+        Some(channels) => add_channels(&mut diagram, model, channels, &notation),
+        None => {
+            diagram.arrows.push(arrow(SUPERVISOR, PLANT, Text::words("enabled events")));
+            diagram.arrows.push(arrow(PLANT, SUPERVISOR, Text::words("observations")));
+        }
+    }
+    diagram
+}
+
+fn add_channels(diagram: &mut Diagram, model: &Model, channels: &Channels, notation: &Notation) {
+    let heading = |kind: &str, name: &Option<Name>| {
+        let name = name.iter().map(|name| Text::from(Body::Space) + notation.name(name));
+        name.fold(Text::words(kind), |text, name| text + name).wrap(LINE_WIDTH + 12.0)
+    };
+    let events = |events: &[EventId]| {
+        abridged(events.iter().map(|&event| notation.name(&model.event(event).name)).collect())
+    };
+    let (command, event) =
+        (notation.free_letter(["γ", "κ", "χ"]), notation.free_letter(["σ", "e", "ς"]));
+    let suffixed = |letter: &Text, suffix| letter.clone().sup(Text::upright(suffix));
+
+    let control = &channels.control;
+    let (mut channel, mut execution) = (Vec::new(), vec![Text::words("Command execution")]);
+    for (keyword, value) in control.settings(model) {
+        let commands = |ids: Vec<_>| {
+            abridged(
+                ids.into_iter()
+                    .map(|id| notation.event(&model.command_label(&control.commands, id)))
+                    .collect(),
+            )
+        };
+        let value = match (keyword, &control.lossy) {
+            ("lossy", crate::ir::LossyCommands::Listed(lossy)) => commands(lossy.clone()),
+            ("commands", _) if value.starts_with('{') => commands(control.commands.ids().collect()),
+            _ => prose(&value),
+        };
+        let lines =
+            if matches!(keyword, "execute" | "commands") { &mut execution } else { &mut channel };
+        lines.extend(setting(keyword, value));
+    }
+    diagram
+        .nodes
+        .push(block("control", [heading("Control channel", &control.name), channel].concat()));
+    diagram.nodes.push(block("execution", execution));
+    diagram.arrows.push(arrow(SUPERVISOR, CONTROL, suffixed(&command, "in")));
+    diagram.arrows.push(arrow(CONTROL, EXECUTION, suffixed(&command, "out")));
+    diagram.arrows.push(arrow(EXECUTION, PLANT, event.clone().related('∈', command)));
+
+    let settings = |channel: &ObservationChannel| -> Vec<Text> {
+        let spell = |(keyword, value): (&str, String)| match keyword {
+            "carries" if !channel.carries.is_empty() => setting(keyword, events(&channel.carries)),
+            "lossy" if channel.lossy != channel.carries => setting(keyword, events(&channel.lossy)),
+            _ => setting(keyword, prose(&value)),
+        };
+        channel.settings(model).into_iter().flat_map(spell).collect()
+    };
+    let in_use: Vec<_> = channels
+        .observation
+        .iter()
+        .filter(|channel| channel.declared || !channel.carries.is_empty())
+        .collect();
+    let mut blocks: Vec<Vec<Text>> = Vec::new();
+    if in_use.len() <= MAX_SIDE_BY_SIDE {
+        blocks.extend(in_use.iter().map(|channel| {
+            [heading("Observation channel", &channel.name), settings(channel)].concat()
+        }));
+    } else {
+        let entry = |(place, channel): (usize, &&ObservationChannel)| {
+            let name =
+                channel.name.as_ref().map_or(Text::number(place + 1), |name| notation.name(name));
+            name + Text::sign(':')
+                + Body::Space
+                + Text::join(settings(channel), &Body::Space.into())
+        };
+        let entries = shortened(in_use.iter().enumerate().map(entry).collect());
+        let title = Text::words(&format!("{} observation channels", in_use.len()));
+        blocks.push(
+            [title]
+                .into_iter()
+                .chain(entries.iter().flat_map(|entry| entry.wrap(1.3 * LINE_WIDTH)))
+                .collect(),
+        );
+    }
+    for (place, lines) in blocks.into_iter().enumerate() {
+        diagram.arrows.push(arrow(PLANT, diagram.nodes.len(), suffixed(&event, "in")));
+        diagram.arrows.push(arrow(diagram.nodes.len(), SUPERVISOR, suffixed(&event, "out")));
+        diagram.nodes.push(block(&format!("observation{}", place + 1), lines));
+    }
+}
+
+fn prose(keyword: &str) -> Text {
+    Text::words(&keyword.replace("non_fifo", "non-FIFO").replace("fifo", "FIFO").replace('_', " "))
+}
+
+fn setting(keyword: &str, value: Text) -> Vec<Text> {
+    (prose(&format!("{keyword}:")) + Body::Space + value).wrap(LINE_WIDTH)
+}
+
+/// A long list keeps its first items and its last.
+fn shortened(mut items: Vec<Text>) -> Vec<Text> {
+    if items.len() > 6 {
+        items.splice(3..items.len() - 1, [Text::sign('…')]);
+    }
+    items
+}
+
+fn abridged(items: Vec<Text>) -> Text {
+    Text::list(shortened(items))
+}
+
+fn block(id: &str, lines: Vec<Text>) -> Node {
+    Node { id: id.into(), lines, spelling: id.into(), block: true, ..Node::default() }
+}
+
+fn arrow(from: usize, to: usize, label: Text) -> Arrow {
+    Arrow { from, to, spelling: label.characters(), lines: vec![label], ..Arrow::default() }
+}
+
+/// The supervisor and the plant span the whole width, so that every arrow is upright.
+pub fn scene(diagram: &Diagram) -> Scene {
+    const ARROW: f64 = 20.0;
+    const GAP: f64 = 12.0;
+    let size = |lines: &[Text]| {
+        let block = Block::new(lines);
+        point(block.width, block.height)
+    };
+    let mut sizes: Vec<Point> =
+        diagram.nodes.iter().map(|node| size(&node.lines) + point(10.0, 11.0)).collect();
+    let mut centres = vec![Point::default(); sizes.len()];
+    let (mut width, mut between) = (110.0f64, 1.5 * ARROW);
+    if sizes.len() > EXECUTION {
+        let left = sizes[CONTROL].x.max(sizes[EXECUTION].x);
+        (sizes[CONTROL].x, sizes[EXECUTION].x) = (left, left);
+        let stacked = sizes[CONTROL].y + ARROW + sizes[EXECUTION].y;
+        between =
+            sizes[EXECUTION..].iter().map(|size| size.y).fold(stacked, f64::max) + 2.0 * ARROW;
+        centres[CONTROL] = point(left / 2.0, ARROW + sizes[CONTROL].y / 2.0);
+        centres[EXECUTION] = point(left / 2.0, between - ARROW - sizes[EXECUTION].y / 2.0);
+        width = left;
+        for (centre, size) in centres.iter_mut().zip(&sizes).skip(EXECUTION + 1) {
+            *centre = point(width + GAP + size.x / 2.0, between / 2.0);
+            width += GAP + size.x;
+        }
+    }
+    let span = width.max(sizes[SUPERVISOR].x).max(sizes[PLANT].x);
+    (sizes[SUPERVISOR].x, sizes[PLANT].x) = (span, span);
+    centres[SUPERVISOR] = point(width / 2.0, -sizes[SUPERVISOR].y / 2.0);
+    centres[PLANT] = point(width / 2.0, between + sizes[PLANT].y / 2.0);
+
+    let shape =
+        |(&centre, &size): (&Point, &Point)| Shape { centre, half: size * 0.5, round: false };
+    let shapes: Vec<Shape> = centres.iter().zip(&sizes).map(shape).collect();
+    let link = |arrow: &Arrow| {
+        let (from, to) = (shapes[arrow.from], shapes[arrow.to]);
+        let down = (to.centre.y - from.centre.y).signum();
+        let is_direct = arrow.from.max(arrow.to) == PLANT;
+        let offset = if is_direct { -down * 12.0 } else { 0.0 };
+        let x = if from.half.x < to.half.x { from.centre.x } else { to.centre.x } + offset;
+        let ends = (
+            point(x, from.centre.y + down * from.half.y),
+            point(x, to.centre.y - down * to.half.y),
+        );
+        let curves = vec![Cubic::line(ends.0, ends.1)];
+        let side = point(if is_direct { -down } else { 1.0 }, 0.0);
+        let label = Tag::new(&curves, Spot { curve: 0, t: 0.5 }, side, size(&arrow.lines));
+        Link {
+            arrow: arrow.clone(),
+            route: Route::Plumb(offset),
+            curves,
+            label: Some(label),
+            tick: None,
+        }
+    };
+    Scene {
+        title: diagram.title.clone(),
+        links: diagram.arrows.iter().map(link).collect(),
+        nodes: diagram.nodes.iter().cloned().zip(shapes).collect(),
+        marks: Vec::new(),
+    }
+}
