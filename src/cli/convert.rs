@@ -1,11 +1,177 @@
-//! `ndsc convert`.
+//! `ndsc convert`, and the saving of automata that `emit` shares.
 
-use super::{Failure, Outcome};
+use std::fs;
+use std::path::{Path, PathBuf};
 
-/// Convert automata from other tools' files
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use super::format::FileFormat;
+use super::model::{Disk, ModelOptions, Source, print_diagnostics};
+use super::output::{self, FormatArgs};
+use super::{Answer, Failure, Outcome, files, folder};
+use crate::budget::Budget;
+use crate::formats::{self, Format, Imported, Item, Place, Remark, WriteError};
+use crate::ir::Model;
+use crate::lower;
+
+/// Convert automata from and to other tools' files
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+Reads TCT (.ADS, .DES), libFAUDES (.gen), DESUMA (.fsm), SuSyNA (.cfg), Supremica (.wmod, .xml),
+.json and .nds. The output's format follows the extension of `-o`, and is otherwise nds. Where a
+file holds only one automaton and there are several, `-o` names a folder.
 
-pub fn run(_args: Args) -> Outcome {
-    Err(Failure::input("`convert` is not built yet"))
+Examples:
+  ndsc convert M1.ADS M2.ADS BUFFER.ADS -o factory.nds
+  ndsc convert SUP.DES -o SUP.ADS
+  ndsc convert cell.wmod --format gen -o cell")]
+pub struct Args {
+    /// The files to read, or `-` for standard input
+    #[arg(required = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+    /// The format of the inputs, where their extension does not tell
+    #[arg(long, value_name = "FORMAT")]
+    from: Option<Format>,
+    #[command(flatten)]
+    format: FormatArgs<Format>,
+    /// Write to this file or folder instead of standard output
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    options: ModelOptions,
+}
+
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Format] {
+        &Format::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()))
+    }
+}
+
+impl From<WriteError> for Failure {
+    fn from(error: WriteError) -> Failure {
+        match error {
+            WriteError::Limit(stop) => stop.into(),
+            error => Failure::input(error),
+        }
+    }
+}
+
+pub fn run(args: Args) -> Outcome {
+    let output = files::named(args.output.as_deref());
+    let format = args.format.chosen().map_or_else(|| implied_format(output), Ok)?;
+    let budget = args.options.limits.start();
+    let mut automata = Vec::new();
+    for path in &args.files {
+        let pass = budget.pass("read");
+        for imported in read(path, &args)? {
+            pass.reach(imported.automaton.graph.state_count())?;
+            automata.push(imported);
+        }
+    }
+    formats::share_flags(&mut automata);
+    let items: Vec<_> =
+        automata.iter().map(|read| Item { automaton: &read.automaton, kind: read.kind }).collect();
+
+    let is_folder = |path: &Path| path.is_dir() || path.to_string_lossy().ends_with('/');
+    if format.holds_several() || items.len() == 1 && !output.is_some_and(is_folder) {
+        return save(format, &items, None, output, &budget).map(|()| Answer::Yes);
+    }
+    let Some(path) = output.filter(|path| is_folder(path) || Format::from_path(path).is_none())
+    else {
+        return Err(Failure::from(format.holds_only_one(items.len()))
+            .help(format!("`--format {format} -o FOLDER` writes one file for each")));
+    };
+    let written = formats::write_folder(format, &items, &budget)?;
+    // Each conversion is a job of its own, so that it takes away no other one's files.
+    let names: Vec<_> = written.files.iter().map(|(name, _)| name.as_str()).take(1).collect();
+    folder::write(path, &format!("convert {}", names.concat()), &written.files)?;
+    written.notes.iter().for_each(output::note);
+    Ok(Answer::Yes)
+}
+
+fn implied_format(output: Option<&Path>) -> Result<Format, Failure> {
+    let Some((path, extension)) = output.zip(output.and_then(Path::extension)) else {
+        return Ok(Format::Nds);
+    };
+    Format::from_path(path).ok_or_else(|| {
+        let failure = Failure::input(format!("`convert` writes no `.{}`", extension.display()));
+        match FileFormat::from_path(path) {
+            Some(_) => failure.help("convert to .nds, then use `ndsc emit FILE NAME` on that"),
+            None => failure.help("name the format with `--format`"),
+        }
+    })
+}
+
+fn read(path: &Path, args: &Args) -> Result<Vec<Imported>, Failure> {
+    let Source { path: shown, bytes } = Source::read(path)?;
+    let named = match args.from {
+        Some(format) if files::is_standard(path) => {
+            Path::new("stdin").with_extension(format.extension())
+        }
+        Some(format) => path.with_extension(format.extension()),
+        None if files::is_standard(path) => PathBuf::from("stdin.nds"),
+        None => path.to_owned(),
+    };
+    if Format::from_path(&named) == Some(Format::Nds) {
+        let compilation = lower::compile(&shown, &bytes, &args.options.defines, &Disk);
+        print_diagnostics(&compilation);
+        return Err(Failure::Reported);
+    }
+    let located = |remark: &Remark| match remark.place {
+        Place::File => format!("{}: {remark}", shown.display()),
+        _ => format!("{}, {remark}", shown.display()),
+    };
+    let contents =
+        formats::read(&named, &bytes).map_err(|error| Failure::input(located(&error)))?;
+    contents.warnings.iter().map(located).for_each(output::warning);
+    Ok(contents.automata)
+}
+
+/// Writes one file, or to standard output, and says what the format changed.
+pub fn save(
+    format: Format,
+    items: &[Item],
+    model: Option<&Model>,
+    output: Option<&Path>,
+    budget: &Budget,
+) -> Result<(), Failure> {
+    FileFormat::File(format).check_output(output)?;
+    let mut bytes = Vec::new();
+    let written = formats::write(format, items, model, budget, &mut bytes)?;
+    // A device or a pipe has no place beside it.
+    let is_file = |path: &&Path| !path.exists() || path.is_file() && !path.starts_with("/dev");
+    let Some(beside) = files::named(output).filter(is_file).map(formats::table_path) else {
+        files::write(output, bytes)?;
+        written.notes.iter().for_each(output::note);
+        if let Some(table) = written.table {
+            output::note(
+                "these names had to change; with `-o`, the table is saved beside the file",
+            );
+            output::eprint(String::from_utf8_lossy(&table).chars().map(shown).collect::<String>());
+        }
+        return Ok(());
+    };
+    let is_ours = fs::read(&beside).is_ok_and(|found| formats::is_table(&found));
+    if written.table.is_some() && !is_ours && beside.symlink_metadata().is_ok() {
+        let message = format!("`{}` is in the way of the table of names", beside.display());
+        return Err(Failure::input(message).help("move it, or name another file with `-o`"));
+    }
+    files::write(output, bytes)?;
+    written.notes.iter().for_each(output::note);
+    if let Some(table) = written.table {
+        files::write(Some(&beside), table)?;
+        output::note(format!("`{}` gives the original names", beside.display()));
+    } else if is_ours {
+        fs::remove_file(&beside).map_err(|error| Failure::io("remove", &beside, &error))?;
+    }
+    Ok(())
+}
+
+fn shown(character: char) -> char {
+    if character == '\n' { character } else { crate::diagnostic::printable(character) }
 }

@@ -1,11 +1,50 @@
 //! `ndsc export`.
 
-use super::{Failure, Outcome};
+use std::path::PathBuf;
+
+use super::model::ModelArgs;
+use super::{Answer, Outcome, folder, output};
+use crate::formats::{self, Tool};
+use crate::problem::{Problem, Size, Transformed};
 
 /// Write the whole transformed problem, ready for another tool to solve
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+The folder holds the network as a plant, the specs and rules as one specification, and a line on
+how to solve them. The tool's result is the target `closed-loop`.
 
-pub fn run(_args: Args) -> Outcome {
-    Err(Failure::input("`export` is not built yet"))
+Examples:
+  ndsc export guideway.nds --to tct -o tct
+  ndsc export trains.nds -D N=3 --to faudes -o faudes")]
+pub struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// The tool that is to solve the problem
+    #[arg(long, value_name = "TOOL", ignore_case = true)]
+    to: Tool,
+    /// The folder to write to
+    #[arg(short, long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    output: PathBuf,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let (loaded, budget) = args.model.load()?;
+    let Transformed { plant, spec, choices } = Problem::new(&loaded.model).transformed(&budget)?;
+    let exported = formats::export(args.to, &loaded.model, &plant, &spec, &budget)?;
+    folder::write(&args.output, &format!("export {:?}", args.to), &exported.files)?;
+    exported.notes.iter().for_each(output::note);
+    if choices > 0 {
+        output::note(format!(
+            "the network is not deterministic, so it has {choices} unobservable `choice` events"
+        ));
+    }
+    let mut summary = String::new();
+    for automaton in [&plant, &spec] {
+        let Size { states, transitions, .. } = Size::of(&automaton.graph);
+        summary += &format!("{:<5}  {states} states, {transitions} transitions\n", automaton.name);
+    }
+    let names: Vec<_> = exported.files.iter().map(|(name, _)| name.as_str()).collect();
+    summary += &format!("Wrote to {}: {}\n", args.output.display(), names.join(" "));
+    output::print(format!("{summary}To solve it there, {}.\n", args.to.recipe()))?;
+    Ok(Answer::Yes)
 }

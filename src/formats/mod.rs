@@ -1,18 +1,30 @@
 //! Other tools' files. Readers turn bytes into automata and writers do the reverse; nothing here
 //! opens a file.
 
+mod draft;
 mod export;
+mod faudes;
+mod fsm;
+mod json;
+mod naming;
+mod nds;
 mod read;
+mod sheet;
+mod supremica;
+mod susyna;
 mod tct;
+mod text;
 mod write;
+mod xml;
 
 use std::fmt;
 use std::path::Path;
 
 pub use export::{Tool, export};
-pub use read::{Contents, Imported, Place, ReadError, Remark, Stated, read};
+pub use naming::is_table;
+pub use read::{Contents, Imported, Place, ReadError, Remark, Stated, read, share_flags};
 pub use tct::TctLabels;
-pub use write::{Folder, Item, WriteError, Written, table_path, write};
+pub use write::{Folder, Item, WriteError, Written, table_path, write, write_folder};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -106,5 +118,10 @@ impl Kind {
             Kind::Spec => "spec",
             Kind::Supervisor => "supervisor",
         }
+    }
+
+    /// Whether an automaton's event flags count. Tools leave them out of all but plants.
+    fn sets_flags(kind: Option<Kind>) -> bool {
+        kind.is_none_or(|kind| kind == Kind::Plant)
     }
 }

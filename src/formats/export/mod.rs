@@ -1,25 +1,136 @@
 //! The whole transformed problem, as a folder for another tool to solve.
 
-use super::{Folder, WriteError};
-use crate::automaton::Automaton;
+mod tct;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::{Folder, Format, Item, Kind, WriteError, write};
+use crate::automaton::{Automaton, Graph, Label, StateId, StateLabels};
 use crate::budget::Budget;
 use crate::ir::Model;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Tool {
+    /// TCT and pitct
     Tct,
+    /// libFAUDES
     Faudes,
+    /// SuSyNA
     Susyna,
+    /// Supremica
     Supremica,
 }
 
-/// `plant` and `spec` are deterministic and have the same events.
+impl Tool {
+    /// How to solve the problem in the tool.
+    pub fn recipe(self) -> &'static str {
+        match self {
+            Tool::Tct => {
+                "run `python solve.py` with pitct, or in TCT convert both .ADS files with FD and \
+                 call Supscop on PLANT and SPEC with the null list in NULL.txt"
+            }
+            Tool::Faudes => {
+                "run `python solve.py` with faudes, or load PLANT.gen as a System and call \
+                 SupConNorm(PLANT, SPEC)"
+            }
+            Tool::Susyna => {
+                "call frontend.make_supervisor(\"PLANT.cfg\", \"SPEC.cfg\", \"SUP.cfg\") in SuSyNA"
+            }
+            Tool::Supremica => {
+                "open PROBLEM.wmod in Supremica, and synthesize from PLANT and SPEC a monolithic \
+                 supervisor that is nonblocking, controllable and normal"
+            }
+        }
+    }
+}
+
+impl Folder {
+    fn add(&mut self, name: &str, bytes: impl Into<Vec<u8>>) {
+        self.files.push((name.to_owned(), bytes.into()));
+    }
+}
+
+/// `plant` and `spec` are deterministic and have the same events. The spec forbids what it has no
+/// transition for, and its marking is the whole goal.
 pub fn export(
     tool: Tool,
-    _model: &Model,
-    _plant: &Automaton,
-    _spec: &Automaton,
-    _budget: &Budget,
+    model: &Model,
+    plant: &Automaton,
+    spec: &Automaton,
+    budget: &Budget,
 ) -> Result<Folder, WriteError> {
-    Err(WriteError::Unfit(format!("cannot export to {tool:?}")))
+    let spec = &*with_a_state(spec);
+    let mut folder = Folder::default();
+    let mut add = |name, format, automata: &[(Kind, &Automaton)]| {
+        add_file(&mut folder, name, format, automata, budget)
+    };
+    match tool {
+        Tool::Tct => tct::export(&mut folder, model, plant, spec, budget)?,
+        Tool::Faudes => {
+            // `SupConNorm` trims its plant, which would hide the deadlocks from it.
+            let plant =
+                with_indices(Automaton { graph: all_marked(&plant.graph), ..normal(plant) });
+            add("PLANT.gen", Format::Gen, &[(Kind::Plant, &plant)])?;
+            add("SPEC.gen", Format::Gen, &[(Kind::Spec, &with_indices(normal(spec)))])?;
+            folder.add("solve.py", include_str!("solve_faudes.py"));
+        }
+        Tool::Susyna => {
+            add("PLANT.cfg", Format::Susyna, &[(Kind::Plant, &normal(plant))])?;
+            add("SPEC.cfg", Format::Susyna, &[(Kind::Spec, &normal(spec))])?;
+        }
+        Tool::Supremica => {
+            let (plant, spec) = (normal(plant), normal(spec));
+            add("PROBLEM.wmod", Format::Wmod, &[(Kind::Plant, &plant), (Kind::Spec, &spec)])?;
+        }
+    }
+    let result =
+        "The result has the languages of ndsc's `closed-loop`, apart from any `choice` events.";
+    folder.add("README.txt", format!("To solve the problem, {}.\n{result}\n", tool.recipe()));
+    Ok(folder)
+}
+
+/// Files with the same events rename them alike, so the first table serves for all.
+fn add_file(
+    folder: &mut Folder,
+    name: &str,
+    format: Format,
+    automata: &[(Kind, &Automaton)],
+    budget: &Budget,
+) -> Result<(), WriteError> {
+    let item = |&(kind, automaton)| Item { automaton, kind: Some(kind) };
+    let items: Vec<_> = automata.iter().map(item).collect();
+    let mut bytes = Vec::new();
+    let written = write(format, &items, None, budget, &mut bytes)?;
+    let table = written.table.filter(|_| folder.files.is_empty());
+    folder.add(name, bytes);
+    folder.files.extend(table.map(|table| ("names.tsv".to_owned(), table)));
+    folder.notes.extend(written.notes);
+    Ok(())
+}
+
+/// A spec with one unmarked state has no supervisor either, and every tool can load it.
+fn with_a_state(spec: &Automaton) -> Cow<'_, Automaton> {
+    if spec.graph.state_count() > 0 {
+        return Cow::Borrowed(spec);
+    }
+    let graph = Graph::from_transitions(vec![false], Some(StateId::new(0)), &[]);
+    Cow::Owned(Automaton { graph, states: StateLabels::Numbered, ..spec.clone() })
+}
+
+/// A supervisor cannot disable what it does not see. Other tools would let it.
+fn normal(automaton: &Automaton) -> Automaton {
+    let mut automaton = automaton.clone();
+    automaton.events.iter_mut().for_each(|event| event.controllable &= event.observable);
+    automaton
+}
+
+fn with_indices(automaton: Automaton) -> Automaton {
+    let states = StateLabels::Derived(Arc::new(|state| Label::number(state.index() + 1)));
+    Automaton { states, ..automaton }
+}
+
+fn all_marked(graph: &Graph) -> Graph {
+    let transitions: Vec<_> = graph.transitions().collect();
+    Graph::from_transitions(vec![true; graph.state_count()], graph.initial(), &transitions)
 }

@@ -1,18 +1,29 @@
-//! TCT's files.
+//! TCT's files. States are numbers from 0, which is initial; events are numbers, odd when they
+//! are controllable; and there is neither an alphabet nor observability.
 
-use crate::automaton::Label;
-use crate::ir::Model;
+mod ads;
+mod classic;
+mod labels;
+mod listing;
+mod numbered;
+mod packed;
 
-/// The numbers that stand for events in TCT.
-pub struct TctLabels;
+pub use ads::read as read_ads;
+pub use labels::{MAX_ADS_LABEL, MAX_DES_LABEL, RESERVED_LABEL, TctLabels};
+pub use numbered::{Numbered, check_label, prepare};
 
-impl TctLabels {
-    pub fn of_model(_model: &Model) -> TctLabels {
-        TctLabels
-    }
+use super::read::Warnings;
+use super::{Imported, Place, ReadError};
 
-    /// The event that has this number.
-    pub fn event(&self, _number: u32) -> Option<&Label> {
-        None
-    }
+/// The most states that Windows TCT takes.
+const MAX_STATES: usize = 2_000_000;
+
+/// Reads either of the two unrelated formats that are called `.DES`.
+pub fn read_des(bytes: &[u8], stem: &str, warnings: &mut Warnings) -> Result<Imported, ReadError> {
+    let listing = match bytes.first() {
+        None => return Place::Byte(0).fail("the file is empty"),
+        Some(0x80..=0x8f | 0xde | 0xdf) => packed::read(bytes, warnings)?,
+        Some(_) => classic::read(bytes, warnings)?,
+    };
+    Ok(listing.finish(stem, warnings))
 }

@@ -1,0 +1,61 @@
+//! The folder for TCT's `supscop`.
+
+use crate::automaton::Automaton;
+use crate::budget::Budget;
+use crate::diagnostic::quoted;
+use crate::formats::naming::{Tsv, bit};
+use crate::formats::tct::{MAX_ADS_LABEL, MAX_DES_LABEL, Numbered, RESERVED_LABEL, check_label};
+use crate::formats::write::buffered;
+use crate::formats::{Folder, Format, TctLabels, WriteError};
+use crate::ir::Model;
+
+pub fn export(
+    folder: &mut Folder,
+    model: &Model,
+    plant: &Automaton,
+    spec: &Automaton,
+    budget: &Budget,
+) -> Result<(), WriteError> {
+    let mut numbers = TctLabels::of_model(model);
+    let mut labels = Vec::new();
+    for event in &plant.events {
+        let label = numbers.number(&event.label, event.controllable);
+        check_label(label, event, Format::Des, MAX_DES_LABEL)?;
+        if label == RESERVED_LABEL {
+            return Err(WriteError::Unfit(format!(
+                "`labels` gives {} the number {label}, on which TCT's `supscop` goes wrong",
+                quoted(&event.label)
+            )));
+        }
+        labels.push(label);
+    }
+    let mut formats = vec![Format::Des];
+    if labels.iter().all(|&label| label <= MAX_ADS_LABEL) {
+        formats.push(Format::Ads);
+    } else {
+        folder.notes.push(format!("there are no .ADS files, whose labels end at {MAX_ADS_LABEL}"));
+    }
+    for automaton in [plant, spec] {
+        // `supscop` intersects, so an event with no transition is blocked as it should be.
+        let numbered = Numbered::bare(automaton, labels.clone());
+        for &format in &formats {
+            let mut bytes = Vec::new();
+            buffered(&mut bytes, budget, |out| numbered.write(format, out))?;
+            folder.add(&format!("{}.{}", automaton.name, format.extension()), bytes);
+        }
+    }
+
+    let mut events: Vec<_> = labels.iter().zip(&plant.events).collect();
+    events.sort_by_key(|&(label, _)| label);
+    let mut table = Tsv::new(&["label", "name", "controllable", "observable"])?;
+    let mut null = Vec::new();
+    for (label, event) in events {
+        let (number, name) = (label.to_string(), event.label.to_string());
+        table.row(&[&number, &name, bit(label % 2 == 1), bit(event.observable)])?;
+        null.extend((!event.observable).then_some(number));
+    }
+    folder.add("events.tsv", table.finish()?);
+    folder.add("NULL.txt", null.join(" ") + "\n");
+    folder.add("solve.py", include_str!("solve_tct.py"));
+    Ok(())
+}
