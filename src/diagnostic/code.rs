@@ -86,6 +86,7 @@ codes! {
         TctSpecAlphabet = "tct-spec-alphabet",
         BuiltInName = "built-in-name",
         UnusedPresentation = "unused-presentation",
+        RulesLeftOut = "rules-left-out",
         ImportRemark = "import-remark",
     }
 }

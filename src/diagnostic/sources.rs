@@ -61,6 +61,11 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// What the next call of [`Sources::add`] will give.
+    pub fn next_id(&self) -> FileId {
+        FileId(self.files.len() as u32)
+    }
+
     pub fn ids(&self) -> impl Iterator<Item = FileId> + use<> {
         (0..self.files.len() as u32).map(FileId)
     }

@@ -28,7 +28,8 @@ impl Files for MemoryFiles {
     }
 
     fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
-        Ok(without_dots(path))
+        let path = without_dots(path);
+        self.0.contains_key(&path).then_some(path).ok_or_else(|| io::ErrorKind::NotFound.into())
     }
 }
 

@@ -1,30 +1,131 @@
 //! From the syntax tree to the IR. Every error about a model's meaning is found here.
+//!
+//! The top level is expanded first, which gives every declaration with its loops' values. Events
+//! can then be used before they are declared. Plants follow, then specs and their rules, channels,
+//! presentation and supervisors. A statement that fails is reported once and skipped from then on.
 
+mod alphabet;
+mod automaton;
+mod channels;
+mod declarations;
+mod events;
+mod expression;
 mod files;
+mod imports;
+mod model;
+mod names;
+mod presentation;
+mod repetition;
+mod report;
+mod rules;
+mod scope;
+mod supervisors;
+mod warnings;
 
 use std::path::{Path, PathBuf};
 
 pub use files::{Files, MemoryFiles};
+pub use supervisors::adopt_supervisor;
 
-use crate::diagnostic::{Diagnostic, Sources};
+use crate::automaton::Name;
+use crate::diagnostic::{Diagnostic, Sources, Span};
+use crate::formats::Imported;
 use crate::ir::Model;
+use declarations::Unit;
+use imports::{Imports, Trees};
+use repetition::Steps;
+use report::Report;
 
-pub struct Compilation {
+pub struct Compilation<T = Model> {
     pub sources: Sources,
     /// Errors and warnings, in the order of the text.
     pub diagnostics: Vec<Diagnostic>,
     /// `None` exactly when there is an error.
-    pub model: Option<Model>,
+    pub model: Option<T>,
     /// Every file that the model imports or tries to, in any format.
     pub imports: Vec<PathBuf>,
+    /// The declarations in force, in their order; also after an error.
+    pub definitions: Vec<Definition>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub defines: Defined,
+    /// The whole declaration: the span of its `ast::Item`. A loop gives several definitions one.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Defined {
+    Param(String),
+    Event(Name),
+    Automaton(Name),
+    /// By its place in [`crate::ir::Channels::observation`].
+    ObservationChannel(usize),
+    ControlChannel,
 }
 
 /// `path` names the model in diagnostics, and its imports are relative to it.
 pub fn compile(
-    _path: &Path,
-    _bytes: &[u8],
-    _defines: &[(String, i64)],
-    _files: &dyn Files,
+    path: &Path,
+    bytes: &[u8],
+    defines: &[(String, i64)],
+    files: &dyn Files,
 ) -> Compilation {
-    todo!()
+    run(path, bytes, defines, files, Goal::Model, |lowering| lowering.model())
+}
+
+/// A file's automata, in their order. They need not make a model: there may be no plant, an
+/// automaton may have no state, and a supervisor's events may be undeclared.
+pub fn automata(
+    path: &Path,
+    bytes: &[u8],
+    defines: &[(String, i64)],
+    files: &dyn Files,
+) -> Compilation<Vec<Imported>> {
+    run(path, bytes, defines, files, Goal::Automata, |lowering| lowering.automata())
+}
+
+/// What a file is read for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Goal {
+    Model,
+    Automata,
+    /// `plant M from "file.nds";`
+    OneAutomaton,
+}
+
+struct Lowering<'a> {
+    report: Report,
+    steps: Steps,
+    imports: Imports<'a>,
+    unit: Unit<'a>,
+}
+
+fn run<T>(
+    path: &Path,
+    bytes: &[u8],
+    defines: &[(String, i64)],
+    files: &dyn Files,
+    goal: Goal,
+    finish: impl FnOnce(&mut Lowering) -> T,
+) -> Compilation<T> {
+    let trees = Trees::default();
+    let mut lowering = Lowering {
+        report: Report::default(),
+        steps: Steps::default(),
+        imports: Imports::new(files, &trees),
+        unit: Unit::new(goal, defines),
+    };
+    lowering.include_main(path, bytes);
+    lowering.check_defines();
+    let result = finish(&mut lowering);
+    let (sources, diagnostics) = lowering.report.finish();
+    Compilation {
+        sources,
+        model: (!diagnostics.iter().any(Diagnostic::is_error)).then_some(result),
+        diagnostics,
+        imports: lowering.imports.paths.into_iter().collect(),
+        definitions: lowering.unit.definitions,
+    }
 }

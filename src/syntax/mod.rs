@@ -1,5 +1,19 @@
-//! From text to the syntax tree, with spans and recovery.
+//! From text to the syntax tree, with spans and recovery. The grammar is `grammar/nds.lalrpop`.
 
+pub mod ast;
+mod builder;
+mod decode;
+mod errors;
+mod events;
+mod nesting;
+mod parser;
 mod spell;
+mod token;
 
-pub use spell::{RESERVED, can_spell, spell, spell_label, spell_name};
+pub use decode::decode;
+pub use errors::STATEMENT_WORDS;
+pub use events::parse_events;
+pub use nesting::{MAX_NESTING, too_deep};
+pub use parser::parse;
+pub use spell::{RESERVED, can_spell, normalized, spell, spell_label, spell_name, suffix_named};
+pub use token::{Keyword, Token, TokenKind, tokens};

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::automaton::{Label, Name};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::automaton::{Label, Name, Suffix};
 
 /// The words that are a name only in backquotes.
 pub const RESERVED: [&str; 8] =
@@ -49,5 +51,24 @@ pub fn spell_label(label: &Label) -> String {
         }
         Label::Suffixed(event, suffix) => format!("{}.{suffix}", spell_label(event)),
         _ => spell(&label.to_string()).into_owned(),
+    }
+}
+
+/// The form in which names are compared.
+pub fn normalized(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { Cow::Borrowed(text) } else { Cow::Owned(text.nfc().collect()) }
+}
+
+pub(super) fn without_leading_zeros(digits: &str) -> &str {
+    let rest = digits.trim_start_matches('0');
+    if rest.is_empty() { "0" } else { rest }
+}
+
+pub fn suffix_named(text: &str) -> Option<Suffix> {
+    match text {
+        "in" => Some(Suffix::In),
+        "out" => Some(Suffix::Out),
+        "loss" => Some(Suffix::Loss),
+        _ => None,
     }
 }

@@ -1,0 +1,25 @@
+//! Channels: their settings are read first, and then checked against each other and the events.
+
+mod control;
+mod observation;
+mod settings;
+
+pub use settings::{empty_command, is_setting};
+
+use super::Lowering;
+use crate::ir::{Channels, Model};
+use crate::syntax::ast::Side;
+
+impl Lowering<'_> {
+    /// `None` if the model declares no channel, or after an error.
+    pub(super) fn channels(&mut self, model: &Model) -> Option<Channels> {
+        let declared = std::mem::take(&mut self.unit.channels);
+        let first = declared.first()?.span;
+        let all = declared.into_iter().map(|channel| self.settings(channel));
+        let (mut control, observation): (Vec<_>, _) =
+            all.partition(|settings| settings.channel.side == Side::Control);
+        let observation = self.observation_channels(&observation, model);
+        let control = self.control_channel(control.pop(), first, model)?;
+        Some(Channels { observation, control })
+    }
+}

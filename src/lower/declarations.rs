@@ -1,0 +1,349 @@
+//! The top level: evaluates parameters, declares events, and puts the blocks aside for later.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::events::EventFacts;
+use super::imports::FromFile;
+use super::names::{Pattern, Table};
+use super::report::{Fault, Outcome, duplicate, fail};
+use super::scope::Scope;
+use super::{Defined, Definition, Goal, Lowering};
+use crate::automaton::Name;
+use crate::diagnostic::{Code, Diagnostic, FileId, Span, Speller, listed, quoted};
+use crate::syntax::ast::{self, Block, Item, ItemKind, Role, Side};
+use crate::syntax::{STATEMENT_WORDS, normalized};
+
+const MAX_AUTOMATA: usize = 100_000;
+
+/// A file with those that it includes: one set of name spaces.
+pub struct Unit<'a> {
+    pub goal: Goal,
+    defines: IndexMap<String, i64>,
+    pub params: IndexMap<Arc<str>, Param, FxBuildHasher>,
+    /// Every `param` in the text, reached or not.
+    pub param_declarations: FxHashMap<Arc<str>, Span>,
+    pub events: Table<EventFacts>,
+    pub owners: Table<Owner>,
+    /// The bases and arities in the text, reached or not: `*` over an empty family is no error.
+    pub written_events: FxHashSet<(Arc<str>, usize)>,
+    pub written_owners: FxHashSet<(Arc<str>, usize)>,
+    pub automata: Vec<DeclaredAutomaton<'a>>,
+    pub channels: Vec<DeclaredChannel<'a>>,
+    pub labels: Vec<Deferred<'a>>,
+    pub tex: Vec<Deferred<'a>>,
+    pub included: FxHashSet<PathBuf>,
+    pub definitions: Vec<Definition>,
+    pub state_count: usize,
+}
+
+pub struct Param {
+    /// `None` after an error.
+    pub value: Option<i64>,
+    pub span: Span,
+}
+
+/// What a name of the automata's name space stands for.
+#[derive(Clone, Copy)]
+pub enum Owner {
+    /// By its place in [`Unit::automata`].
+    Automaton(usize),
+    Channel,
+}
+
+#[derive(Clone)]
+pub struct Deferred<'a> {
+    pub body: &'a Block,
+    pub scope: Scope<'a>,
+}
+
+#[derive(Clone)]
+pub struct DeclaredAutomaton<'a> {
+    pub name: Name,
+    pub span: Span,
+    pub role: Role,
+    pub origin: Origin<'a>,
+}
+
+#[derive(Clone)]
+pub enum Origin<'a> {
+    Written(Deferred<'a>),
+    File(FromFile),
+}
+
+#[derive(Clone)]
+pub struct DeclaredChannel<'a> {
+    pub side: Side,
+    pub name: Option<Name>,
+    /// From the first keyword to the `{`.
+    pub span: Span,
+    pub block: Deferred<'a>,
+}
+
+impl Unit<'_> {
+    pub fn new(goal: Goal, defines: &[(String, i64)]) -> Self {
+        let define = |(name, value): &(String, i64)| (normalized(name).into_owned(), *value);
+        Unit {
+            goal,
+            defines: defines.iter().map(define).collect(),
+            params: IndexMap::default(),
+            param_declarations: FxHashMap::default(),
+            events: Table::default(),
+            owners: Table::default(),
+            written_events: FxHashSet::default(),
+            written_owners: FxHashSet::default(),
+            automata: Vec::new(),
+            channels: Vec::new(),
+            labels: Vec::new(),
+            tex: Vec::new(),
+            included: FxHashSet::default(),
+            definitions: Vec::new(),
+            state_count: 0,
+        }
+    }
+
+    pub fn visible_param(&self, name: &str, scope: &Scope) -> Option<&Param> {
+        let (place, _, param) = self.params.get_full(name)?;
+        scope.sees_param(place).then_some(param)
+    }
+
+    pub fn define(&mut self, defines: Defined, span: Span) {
+        self.definitions.push(Definition { defines, span });
+    }
+
+    fn survey(&mut self, item: &Item) {
+        let family = |name: &ast::Name| (name.word.text.clone(), name.indices.len());
+        match &item.kind {
+            ItemKind::Param { name, .. } => {
+                self.param_declarations.entry(name.text.clone()).or_insert(name.span);
+            }
+            ItemKind::Events { names, .. } => self.written_events.extend(names.iter().map(family)),
+            ItemKind::Automaton { name, .. }
+            | ItemKind::AutomatonFrom { name, .. }
+            | ItemKind::Channel { name: Some(name), .. } => {
+                self.written_owners.insert(family(name));
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Pattern {
+    pub fn family_key(&self) -> (Arc<str>, usize) {
+        (self.base.clone(), self.arity())
+    }
+}
+
+pub fn too_many(what: &str, most: usize, span: Span) -> Diagnostic {
+    Diagnostic::new(Code::TooLarge, span, format!("the model has more than {most} {what}"))
+        .help("narrow the ranges, or check the parameters that they depend on")
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn declare_all(&mut self, items: &'a [Item]) {
+        ast::visit(items, &mut |item| self.unit.survey(item));
+        let top = Scope::default();
+        for item in items {
+            self.foresee([(std::slice::from_ref(item), &top)]);
+            self.walk([item], &top, &mut |lowering, reached, scope| match &reached.kind {
+                ItemKind::Param { name, value } if reached.span == item.span => {
+                    lowering.declare_param(name, value, item.span)
+                }
+                _ => lowering.declare(reached, scope),
+            });
+        }
+    }
+
+    fn declare_param(&mut self, name: &ast::Word, value: &ast::Expr, item: Span) -> Outcome {
+        if let Some(first) = self.unit.params.get(&name.text) {
+            let message = format!("the parameter {} is declared twice", quoted(&name.text));
+            let error = duplicate(message, name.span, first.span);
+            return fail(error.help("a parameter has one value, which `-D` can override"));
+        }
+        let default = self.integer(value, &Scope::default());
+        let default = self.report.check(default, &Scope::default());
+        let value = self.unit.defines.get(&*name.text).copied().or(default);
+        self.unit.params.insert(name.text.clone(), Param { value, span: name.span });
+        self.unit.define(Defined::Param(name.text.to_string()), item);
+        Ok(())
+    }
+
+    fn declare(&mut self, item: &'a Item, scope: &Scope<'a>) -> Outcome {
+        let params = self.unit.params.len();
+        let defer = move |body, scope: &Scope<'a>| Deferred { body, scope: scope.frozen(params) };
+        match &item.kind {
+            ItemKind::Events { controllable, observable, names } => {
+                let facts = EventFacts::declared(*controllable, *observable, item.span);
+                self.each(names, scope, |lowering, name| {
+                    lowering.declare_events(name, facts, item.span, scope)
+                })
+            }
+            ItemKind::Automaton { role, name, body } => {
+                self.members(name, scope, &mut |lowering, member, scope| {
+                    let origin = Origin::Written(defer(body, scope));
+                    lowering.declare_automaton(member, name.span(), *role, origin, item.span)
+                })
+            }
+            ItemKind::AutomatonFrom { role, name, path } => {
+                let file = self.read_one_automaton(path)?;
+                self.members(name, scope, &mut |lowering, member, _| {
+                    let origin = Origin::File(file.clone());
+                    lowering.declare_automaton(member, name.span(), *role, origin, item.span)
+                })
+            }
+            ItemKind::Channel { side, name: None, body } => {
+                self.declare_channel(*side, None, defer(body, scope), item.span)
+            }
+            ItemKind::Channel { side, name: Some(name), body } => {
+                self.members(name, scope, &mut |lowering, member, scope| {
+                    lowering.declare_owner(member.clone(), name.span(), Owner::Channel)?;
+                    lowering.declare_channel(*side, Some(member), defer(body, scope), item.span)
+                })
+            }
+            ItemKind::Import(path) => self.import(path, item.span),
+            ItemKind::Labels(body) | ItemKind::Tex(body) => {
+                let is_tex = matches!(item.kind, ItemKind::Tex(_));
+                let blocks = if is_tex { &mut self.unit.tex } else { &mut self.unit.labels };
+                blocks.push(defer(body, scope));
+                Ok(())
+            }
+            _ => fail(misplaced(item, "at the top level")),
+        }
+    }
+
+    /// Works through a list, with an error for each member that fails.
+    pub(super) fn each<T>(
+        &mut self,
+        list: impl IntoIterator<Item = T>,
+        scope: &Scope,
+        mut work: impl FnMut(&mut Self, T) -> Outcome,
+    ) -> Outcome {
+        let mut whole = Ok(());
+        for member in list {
+            let outcome = work(self, member);
+            if self.report.check(outcome, scope).is_none() {
+                whole = Err(Fault::Reported);
+            }
+            if self.report.is_halted() {
+                break;
+            }
+        }
+        whole
+    }
+
+    fn declare_owner(&mut self, name: Name, span: Span, owner: Owner) -> Outcome {
+        if self.unit.owners.len() >= MAX_AUTOMATA {
+            return fail(too_many("automata and channels", MAX_AUTOMATA, span));
+        }
+        self.unit.owners.declare(name, span, owner, "automata or channels").map(drop)
+    }
+
+    pub(super) fn declare_automaton(
+        &mut self,
+        name: Name,
+        span: Span,
+        role: Role,
+        origin: Origin<'a>,
+        item: Span,
+    ) -> Outcome {
+        self.declare_owner(name.clone(), span, Owner::Automaton(self.unit.automata.len()))?;
+        self.unit.define(Defined::Automaton(name.clone()), item);
+        self.unit.automata.push(DeclaredAutomaton { name, span, role, origin });
+        Ok(())
+    }
+
+    fn declare_channel(
+        &mut self,
+        side: Side,
+        name: Option<Name>,
+        block: Deferred<'a>,
+        item: Span,
+    ) -> Outcome {
+        let header = Span { end: block.body.span.start, ..item };
+        let length = self.report.sources.slice(header).trim_end().len();
+        let span = Span { end: header.start + length as u32, ..header };
+        let channels = &self.unit.channels;
+        if channels.len() >= MAX_AUTOMATA {
+            return fail(too_many("channels", MAX_AUTOMATA, span));
+        }
+        // The control channel, if there is one, is kept first.
+        let control = channels.first().filter(|first| first.side == Side::Control);
+        let (place, defined) = match (side, control) {
+            (Side::Control, Some(first)) => {
+                let error = duplicate("there are two control channels".into(), span, first.span);
+                return fail(error.help("all commands travel on one channel: merge the two"));
+            }
+            (Side::Control, None) => (0, Defined::ControlChannel),
+            (Side::Observation, _) => {
+                let before = channels.len() - usize::from(control.is_some());
+                (channels.len(), Defined::ObservationChannel(before))
+            }
+        };
+        self.unit.channels.insert(place, DeclaredChannel { side, name, span, block });
+        self.unit.define(defined, item);
+        Ok(())
+    }
+
+    pub(super) fn check_defines(&mut self) {
+        let Unit { defines, params, .. } = &self.unit;
+        let unknown = defines.keys().filter(|name| !params.contains_key(name.as_str()));
+        let unknown: Vec<_> = unknown.filter(|name| !self.report.doubts(name)).collect();
+        if let Some(first) = unknown.first() {
+            let names = listed(unknown.iter().map(quoted), "and");
+            let message = format!("`-D` sets {names}, which the model does not declare");
+            let help = match Speller::new(first).nearest(params.keys()) {
+                Some(near_miss) => format!("did you mean {}?", quoted(near_miss)),
+                None if params.is_empty() => "the model has no `param`".to_owned(),
+                None => format!("the model declares {}", listed(params.keys().map(quoted), "and")),
+            };
+            let start = Span::new(FileId::MAIN, 0..0);
+            self.report.add(Diagnostic::new(Code::UnknownDefine, start, message).help(help));
+        }
+    }
+}
+
+/// The error for a statement that cannot stand at `place`.
+pub fn misplaced(item: &Item, place: &str) -> Diagnostic {
+    const TOP: &str = "at the top level";
+    const AUTOMATON: &str = "in a plant, a spec or a supervisor";
+    let (what, home) = match &item.kind {
+        ItemKind::Setting { name, .. } if !super::channels::is_setting(&name.text) => {
+            let message = format!("no statement starts with {}", quoted(&name.text));
+            return Diagnostic::new(Code::Syntax, name.span, message)
+                .help("a transition is written `A -> B on e;`, and events `controllable a, b;`")
+                .suggest(Speller::new(&name.text).nearest(STATEMENT_WORDS));
+        }
+        ItemKind::Param { .. } => {
+            let message = "a parameter cannot be declared inside a block";
+            return Diagnostic::new(Code::Misplaced, item.span, message)
+                .help("move it to the top level, outside any `for` or `if`");
+        }
+        ItemKind::Events { .. } => ("a declaration of events", TOP),
+        ItemKind::Automaton { .. } | ItemKind::AutomatonFrom { .. } => ("an automaton", TOP),
+        ItemKind::Channel { .. } => ("a channel", TOP),
+        ItemKind::Import(_) => ("an import", TOP),
+        ItemKind::Labels(_) => ("`labels`", TOP),
+        ItemKind::Tex(_) => ("`tex`", TOP),
+        ItemKind::Initial(_) => ("`initial`", AUTOMATON),
+        ItemKind::Marked(_) => ("`marked`", AUTOMATON),
+        ItemKind::Alphabet(_) => ("`alphabet`", AUTOMATON),
+        ItemKind::States(_) => ("`states`", AUTOMATON),
+        ItemKind::Transition { .. } => ("a transition", AUTOMATON),
+        ItemKind::Never(_) | ItemKind::Needs { .. } => ("a rule", "in a spec"),
+        ItemKind::Setting { .. } => ("a setting", "in a channel"),
+        ItemKind::Label { .. } => ("an event's number", "in `labels { … }`"),
+        ItemKind::Symbol { .. } => ("a symbol", "in `tex { … }`"),
+        ItemKind::For { .. } | ItemKind::If { .. } | ItemKind::Error => ("this", "elsewhere"),
+    };
+    let help = match (&item.kind, place) {
+        (ItemKind::Label { .. }, TOP) => "a parameter is declared as `param N = 2;`".to_owned(),
+        (ItemKind::Label { .. }, "in a channel") => "a setting has no `=`: `delay 1;`".to_owned(),
+        (ItemKind::Label { .. }, "in `tex`") => "a symbol is a string: `a = \"x\";`".to_owned(),
+        _ => format!("it belongs {home}"),
+    };
+    let what = if help.starts_with("it") { what } else { "this assignment" };
+    Diagnostic::new(Code::Misplaced, item.span, format!("{what} cannot stand {place}")).help(help)
+}

@@ -1,0 +1,200 @@
+//! The plant events: their declarations, what imported files say of them, and their uses.
+
+use smallvec::SmallVec;
+
+use super::declarations::too_many;
+use super::imports::FromFile;
+use super::names::{Pattern, name_of};
+use super::report::{Outcome, fail};
+use super::scope::Scope;
+use super::{Defined, Lowering};
+use crate::automaton::{EventId, Name};
+use crate::diagnostic::{Code, Diagnostic, Span, quoted};
+use crate::ir::PlantEvent;
+use crate::syntax::ast::{self, Head};
+use crate::syntax::{spell, spell_name};
+
+const MAX_EVENTS: usize = 1_000_000;
+
+/// Places in the table of declared events, which also holds those that no plant has.
+pub type Places = SmallVec<[usize; 4]>;
+
+#[derive(Clone, Copy)]
+pub struct EventFacts {
+    pub controllable: Fact,
+    pub observable: Fact,
+    /// Its place in the model, once it is known that a plant has it.
+    pub id: Option<EventId>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Fact {
+    pub value: bool,
+    /// `None` for a format's default, which yields to anything stated.
+    stated_at: Option<Span>,
+}
+
+impl EventFacts {
+    pub fn declared(controllable: ast::Flag, observable: Option<ast::Flag>, item: Span) -> Self {
+        let fact = |value| Fact { value, stated_at: Some(item) };
+        let observable = fact(observable.is_none_or(|flag| flag.value));
+        EventFacts { controllable: fact(controllable.value), observable, id: None }
+    }
+}
+
+impl Fact {
+    /// Takes in what a file says, or gives the place that says otherwise.
+    fn merge(&mut self, other: Fact) -> Result<(), Span> {
+        match (self.stated_at, other.stated_at) {
+            (Some(place), Some(_)) if self.value != other.value => return Err(place),
+            (None, Some(_)) => *self = other,
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn declare_events(
+        &mut self,
+        name: &ast::Name,
+        facts: EventFacts,
+        item: Span,
+        scope: &Scope,
+    ) -> Outcome {
+        let pattern = self.state_or_event(name, scope, "an event")?;
+        if pattern.has_wildcard {
+            return fail(wildcard_declares(pattern.span));
+        }
+        self.make_room_for_events(pattern.len(), pattern.span)?;
+        for name in pattern.names(&self.steps)? {
+            self.unit.events.declare(name.clone(), pattern.span, facts, "events")?;
+            self.unit.define(Defined::Event(name), item);
+        }
+        Ok(())
+    }
+
+    pub(super) fn make_room_for_events(&self, count: usize, span: Span) -> Outcome {
+        if self.unit.events.len().saturating_add(count) > MAX_EVENTS {
+            return fail(too_many("events", MAX_EVENTS, span));
+        }
+        Ok(())
+    }
+
+    /// Declares an imported plant's events, or checks them against their declarations.
+    pub(super) fn adopt_events(&mut self, file: &FromFile) -> Outcome {
+        let (automaton, stated) = (&file.imported.automaton, file.imported.stated);
+        self.steps.spend(automaton.events.len(), file.span)?;
+        let mut outcome = Ok(());
+        for event in &automaton.events {
+            let fact =
+                |value, is_stated: bool| Fact { value, stated_at: is_stated.then_some(file.span) };
+            let controllable = fact(event.controllable, stated.controllable);
+            let observable = fact(event.observable, stated.observable);
+            let name = name_of(&event.label);
+            let Some(place) = self.unit.events.find(&name) else {
+                self.make_room_for_events(1, file.span)?;
+                let facts = EventFacts { controllable, observable, id: None };
+                self.unit.events.declare(name, file.span, facts, "events")?;
+                continue;
+            };
+            let known = &mut self.unit.events[place].value;
+            let sides = [
+                (&mut known.controllable, controllable, "controllable"),
+                (&mut known.observable, observable, "observable"),
+            ];
+            for (known, new, quality) in sides {
+                if let (Err(other), Ok(())) = (known.merge(new), &outcome) {
+                    outcome = fail(contradiction(&name, quality, new.value, file, other));
+                }
+            }
+        }
+        outcome
+    }
+
+    pub(super) fn plant_event(&self, place: usize) -> PlantEvent {
+        let EventFacts { controllable, observable, .. } = self.unit.events[place].value;
+        let name = self.unit.events.name(place).clone();
+        PlantEvent { name, controllable: controllable.value, observable: observable.value }
+    }
+
+    /// The declared events that a member of a list names.
+    pub(super) fn events_named(&self, name: &ast::Name, scope: &Scope) -> Outcome<Places> {
+        let pattern = self.state_or_event(name, scope, "an event")?;
+        let unknown = |name: &Name| self.unknown_event(name, pattern.span);
+        let places = self.unit.events.select(&pattern, &self.steps, unknown)?;
+        if places.is_empty()
+            && pattern.has_wildcard
+            && !self.unit.written_events.contains(&pattern.family_key())
+            && !self.unit.events.has_family(&pattern)
+        {
+            return fail(self.unknown_family(&pattern));
+        }
+        Ok(places)
+    }
+
+    pub(super) fn unknown_event(&self, name: &Name, span: Span) -> Diagnostic {
+        let message = format!("the event {} is not declared", quoted(name));
+        let spelled = spell_name(name);
+        let help = format!("declare it: `controllable {spelled};` or `uncontrollable {spelled};`");
+        let error = Diagnostic::new(Code::UnknownEvent, span, message).help(help);
+        self.unit.events.hint(error, name, self.report.sources.slice(span))
+    }
+
+    fn unknown_family(&self, pattern: &Pattern) -> Diagnostic {
+        let written = self.report.sources.slice(pattern.span);
+        let message = format!("no declared event matches {}", quoted(written));
+        let error = Diagnostic::new(Code::UnknownEvent, pattern.span, message)
+            .help(format!("declare them, as in `controllable {}[1..N];`", spell(&pattern.base)));
+        let name = Name { base: pattern.base.clone(), indices: vec![0; pattern.arity()] };
+        self.unit.events.hint(error, &name, written)
+    }
+
+    /// The same for a list that takes no network event.
+    pub(super) fn plant_events(&self, event: &ast::Reference, scope: &Scope) -> Outcome<Places> {
+        if let (Head::Name(name), None) = (&event.head, &event.member) {
+            return self.events_named(name, scope);
+        }
+        let written = self.report.sources.slice(event.span());
+        let message = format!("{} is not a plant event", quoted(written));
+        let error = Diagnostic::new(Code::WrongEventKind, event.span(), message)
+            .note("only `supervisor` and `labels` blocks use the network's events");
+        fail(error.help(match event.head {
+            Head::Name(_) => "write the event alone; a name that holds a dot takes backquotes",
+            Head::Command(_) => "list the events without braces",
+        }))
+    }
+
+    /// Fails for an event that no plant has.
+    pub(super) fn event_id(&self, place: usize, span: Span) -> Outcome<EventId> {
+        let entry = &self.unit.events[place];
+        entry.value.id.ok_or_else(|| {
+            let message =
+                format!("no plant has the event {}", quoted(self.unit.events.name(place)));
+            Diagnostic::new(Code::EventNotInPlant, span, message)
+                .related(entry.span, "declared here")
+                .help("put it on a plant's transition, or in a plant's `alphabet`")
+                .into()
+        })
+    }
+}
+
+pub fn wildcard_declares(span: Span) -> Diagnostic {
+    Diagnostic::new(Code::BadIndex, span, "`*` means every declared index, so it declares none")
+        .help("give the range, as in `[1..N]`")
+}
+
+fn contradiction(
+    name: &Name,
+    quality: &str,
+    holds: bool,
+    file: &FromFile,
+    other: Span,
+) -> Diagnostic {
+    let word = |holds| format!("{}{quality}", if holds { "" } else { "un" });
+    let message = format!("this file has {} as {}", quoted(name), word(holds));
+    let error = Diagnostic::new(Code::ContradictsImport, file.span, message)
+        .related(other, format!("but here it is {}", word(!holds)))
+        .help("a declaration can only add what the file does not store: make the two agree");
+    if file.is_tct { error.note("in TCT, odd events are controllable") } else { error }
+}

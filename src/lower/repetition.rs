@@ -1,0 +1,307 @@
+//! Runs `for`, `if` and families, within a limit on the work that they make.
+
+use std::cell::Cell;
+use std::ops::RangeInclusive;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Lowering;
+use super::report::{Fault, Outcome, fail};
+use super::scope::Scope;
+use crate::automaton::Name;
+use crate::diagnostic::{Code, Diagnostic, Span, quoted};
+use crate::syntax::ast::{self, Binder, Block, IndexKind, Item, ItemKind, Marked};
+use crate::syntax::{MAX_NESTING, too_deep};
+
+/// A step is a statement, a pass through a loop, or a name that a list gives.
+const MAX_STEPS: usize = 20_000_000;
+/// Cheaper work, such as one operand of an expression, counts as this fraction of a step.
+const FRACTIONS: usize = 16;
+
+#[derive(Default)]
+pub struct Steps {
+    fractions_spent: Cell<usize>,
+    /// The blocks, families and imports around the statement in hand.
+    depth: usize,
+    failed: FxHashSet<Span>,
+}
+
+fn too_many_steps(span: Span) -> Diagnostic {
+    let message = format!("the model takes more than {MAX_STEPS} steps to expand");
+    Diagnostic::new(Code::TooLarge, span, message)
+        .note("each statement, each pass through a loop and each name in a list is a step")
+        .help("narrow the ranges, or check the parameters that they depend on")
+}
+
+impl Steps {
+    pub fn spend(&self, steps: usize, span: Span) -> Outcome {
+        self.spend_fractions(steps.saturating_mul(FRACTIONS), span)
+    }
+
+    pub fn spend_fractions(&self, fractions: usize, span: Span) -> Outcome {
+        self.fractions_spent.update(|spent| spent.saturating_add(fractions));
+        self.afford(0, span)
+    }
+
+    fn afford(&self, steps: usize, span: Span) -> Outcome {
+        if steps.saturating_add(self.fractions_spent.get() / FRACTIONS) > MAX_STEPS {
+            return fail(too_many_steps(span));
+        }
+        Ok(())
+    }
+}
+
+pub fn length(range: &RangeInclusive<i64>) -> usize {
+    let length = i128::from(*range.end()) - i128::from(*range.start()) + 1;
+    usize::try_from(length.max(0)).unwrap_or(usize::MAX)
+}
+
+pub type Visitor<'v, 'a, T> = &'v mut dyn FnMut(&mut Lowering<'a>, T, &Scope<'a>) -> Outcome;
+
+impl<'a> Lowering<'a> {
+    /// Gives the visitor each statement that the loops and conditions reach, and reports its faults.
+    pub(super) fn walk(
+        &mut self,
+        items: impl IntoIterator<Item = &'a Item>,
+        scope: &Scope<'a>,
+        visit: Visitor<'_, 'a, &'a Item>,
+    ) {
+        for item in items {
+            if self.report.is_halted() {
+                return;
+            }
+            let is_known_to_fail = self.steps.failed.contains(&item.span);
+            let outcome =
+                if is_known_to_fail { Err(Fault::Reported) } else { self.run(item, scope, visit) };
+            if self.report.check(outcome, scope).is_none() && self.steps.failed.insert(item.span) {
+                self.doubt(item);
+            }
+        }
+    }
+
+    /// What a statement that failed would have declared is not reported as unknown.
+    fn doubt(&mut self, item: &Item) {
+        ast::visit(std::slice::from_ref(item), &mut |item| match &item.kind {
+            ItemKind::Import(_) | ItemKind::AutomatonFrom { .. } => self.report.doubt_all_names(),
+            ItemKind::Param { name, .. } => self.report.doubt_names(name.span),
+            ItemKind::Automaton { name, .. } | ItemKind::Channel { name: Some(name), .. } => {
+                self.report.doubt_names(name.word.span);
+            }
+            ItemKind::Events { .. } => self.report.doubt_names(item.span),
+            ItemKind::Setting { name, .. } if !super::channels::is_setting(&name.text) => {
+                self.report.doubt_names(item.span);
+            }
+            ItemKind::Initial(_) | ItemKind::States(_) | ItemKind::Transition { .. } => {
+                self.report.doubt_states(item.span);
+            }
+            _ => {}
+        });
+    }
+
+    fn run(
+        &mut self,
+        item: &'a Item,
+        scope: &Scope<'a>,
+        visit: Visitor<'_, 'a, &'a Item>,
+    ) -> Outcome {
+        self.steps.spend(1, item.span)?;
+        match &item.kind {
+            ItemKind::For { binder, body } => {
+                self.repeat(binder, scope, &mut |lowering, _, scope| {
+                    lowering.walk(&body.items, scope, visit);
+                    Ok(())
+                })
+            }
+            ItemKind::If { .. } => match self.branch(item, scope)? {
+                Some(body) => self.nested(item.span, |lowering| {
+                    lowering.walk(&body.items, scope, visit);
+                    Ok(())
+                }),
+                None => Ok(()),
+            },
+            ItemKind::Error => Err(Fault::Reported),
+            _ => visit(self, item, scope),
+        }
+    }
+
+    pub(super) fn nested<T>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
+        if self.steps.depth >= MAX_NESTING {
+            return fail(too_deep(span));
+        }
+        self.steps.depth += 1;
+        let outcome = work(self);
+        self.steps.depth -= 1;
+        outcome
+    }
+
+    /// The block that an `if` chooses.
+    fn branch(&self, item: &'a Item, scope: &Scope) -> Outcome<Option<&'a Block>> {
+        let ItemKind::If { branches, otherwise } = &item.kind else { return Ok(None) };
+        for branch in branches {
+            if self.truth(&branch.condition, scope)? {
+                return Ok(Some(&branch.body));
+            }
+        }
+        Ok(otherwise.as_ref())
+    }
+
+    pub(super) fn range(&self, range: &ast::Range, scope: &Scope) -> Outcome<RangeInclusive<i64>> {
+        Ok(self.integer(&range.first, scope)?..=self.integer(&range.last, scope)?)
+    }
+
+    fn repeat(
+        &mut self,
+        binder: &'a Binder,
+        scope: &Scope<'a>,
+        body: Visitor<'_, 'a, i64>,
+    ) -> Outcome {
+        let Binder { variable, range } = binder;
+        let outer = scope.find(&variable.text).map(|outer| (outer.variable.span, "loop variable"));
+        let param = self.unit.visible_param(&variable.text, scope).map(|it| (it.span, "parameter"));
+        if let Some((hidden, what)) = outer.or(param) {
+            let message = format!("the loop variable {} hides a {what}", quoted(&variable.text));
+            let error = Diagnostic::new(Code::HiddenName, variable.span, message);
+            return fail(error.related(hidden, "declared here").help("give it another name"));
+        }
+        let values = self.range(range, scope)?;
+        self.steps.spend(length(&values), range.span())?;
+        self.nested(variable.span, |lowering| {
+            for value in values {
+                let scope = scope.with(variable, value);
+                let outcome = body(lowering, value, &scope);
+                if lowering.report.check(outcome, &scope).is_none() || lowering.report.is_halted() {
+                    return Err(Fault::Reported);
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Gives the visitor each member of the family that `name` declares, or the one name.
+    pub(super) fn members(
+        &mut self,
+        name: &'a ast::Name,
+        scope: &Scope<'a>,
+        visit: Visitor<'_, 'a, Name>,
+    ) -> Outcome {
+        let start = Name { base: name.word.text.clone(), indices: Vec::new() };
+        self.members_after(start, &name.indices, scope, visit)
+    }
+
+    fn members_after(
+        &mut self,
+        mut name: Name,
+        indices: &'a [ast::Index],
+        scope: &Scope<'a>,
+        visit: Visitor<'_, 'a, Name>,
+    ) -> Outcome {
+        for (place, index) in indices.iter().enumerate() {
+            match &index.kind {
+                IndexKind::One(expr) => name.indices.push(self.integer(expr, scope)?),
+                IndexKind::Family(binder) => {
+                    return self.repeat(binder, scope, &mut |lowering, value, scope| {
+                        lowering.steps.spend_fractions(indices.len(), index.span)?;
+                        let mut member = name.clone();
+                        member.indices.push(value);
+                        lowering.members_after(member, &indices[place + 1..], scope, visit)
+                    });
+                }
+                IndexKind::Range(_) | IndexKind::Every => {
+                    let message = "a family needs a variable for each range";
+                    let error = Diagnostic::new(Code::BadIndex, index.span, message);
+                    return fail(error.help("write it as `[i in 1..N]`"));
+                }
+            }
+        }
+        visit(self, name, scope)
+    }
+
+    /// Refuses at once what would run into the limit only after seconds and gigabytes. It adds up
+    /// steps that are certain, so it never refuses a model that fits.
+    pub(super) fn foresee<'s>(
+        &mut self,
+        blocks: impl IntoIterator<Item = (&'a [Item], &'s Scope<'a>)>,
+    ) where
+        'a: 's,
+    {
+        let mut forecast = Forecast { lowering: self, steps: 0, repeats: FxHashMap::default() };
+        let mut blocks = blocks.into_iter();
+        let outcome = blocks.try_for_each(|(items, scope)| forecast.items(items, scope));
+        // Any other fault is met again, in its place.
+        if let Err(Fault::New(error)) = outcome
+            && error.code == Code::TooLarge
+        {
+            self.report.add(*error);
+        }
+    }
+}
+
+struct Forecast<'l, 'a> {
+    lowering: &'l Lowering<'a>,
+    steps: usize,
+    /// Whether a loop's body holds a loop or a range, by the body's span.
+    repeats: FxHashMap<Span, bool>,
+}
+
+fn listed_names(item: &Item) -> impl Iterator<Item = &ast::Name> {
+    let (names, references): (&[_], &[ast::Reference]) = match &item.kind {
+        ItemKind::Events { names, .. }
+        | ItemKind::States(names)
+        | ItemKind::Marked(Marked::States(names)) => (names, &[]),
+        ItemKind::Transition { events, .. } | ItemKind::Alphabet(events) => (&[], events),
+        _ => (&[], &[]),
+    };
+    names.iter().chain(references.iter().flat_map(ast::Reference::names))
+}
+
+fn is_ranged(name: &&ast::Name) -> bool {
+    let has = |is_kind: fn(&IndexKind) -> bool| name.indices.iter().any(|it| is_kind(&it.kind));
+    has(|kind| matches!(kind, IndexKind::Range(_))) && !has(|kind| matches!(kind, IndexKind::Every))
+}
+
+impl<'a> Forecast<'_, 'a> {
+    fn add(&mut self, steps: usize, span: Span) -> Outcome {
+        self.steps = self.steps.saturating_add(steps);
+        self.lowering.steps.afford(self.steps, span)
+    }
+
+    fn items(&mut self, items: &'a [Item], scope: &Scope<'a>) -> Outcome {
+        for item in items {
+            self.lowering.steps.spend_fractions(1, item.span)?;
+            for name in listed_names(item).filter(is_ranged) {
+                self.add(self.lowering.pattern(name, scope)?.len(), name.span())?;
+            }
+            if let Some(body) = self.lowering.branch(item, scope)? {
+                self.add(body.items.len(), item.span)?;
+                self.items(&body.items, scope)?;
+            }
+            if let ItemKind::For { binder, body } = &item.kind {
+                let mut values = self.lowering.range(&binder.range, scope)?;
+                self.add(
+                    length(&values).saturating_mul(1 + body.items.len()),
+                    binder.range.span(),
+                )?;
+                if self.repeats(body) {
+                    let scope_at = |value| scope.with(&binder.variable, value);
+                    values.try_for_each(|value| self.items(&body.items, &scope_at(value)))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn repeats(&mut self, body: &Block) -> bool {
+        *self.repeats.entry(body.span).or_insert_with(|| {
+            let mut repeats = false;
+            ast::visit(&body.items, &mut |item| {
+                repeats |= matches!(item.kind, ItemKind::For { .. })
+                    || listed_names(item).any(|name| is_ranged(&name));
+            });
+            repeats
+        })
+    }
+}

@@ -1,0 +1,314 @@
+//! The syntax tree. Its depth is bounded, so it can be walked and dropped by recursion.
+
+use std::sync::Arc;
+
+use crate::diagnostic::Span;
+pub use crate::formats::Kind as Role;
+use crate::ir::Operator;
+
+#[derive(Clone, Debug, Default)]
+pub struct File {
+    pub items: Vec<Item>,
+    /// The text around each syntax error. What the tree holds there is a guess.
+    pub damaged: Vec<Span>,
+    /// An error has left it open which block the statements after it are in.
+    pub braces_in_doubt: bool,
+}
+
+/// A declaration or a statement. Any kind can stand in any block of the tree.
+#[derive(Clone, Debug)]
+pub struct Item {
+    /// Includes the `;` or the block at its end.
+    pub span: Span,
+    pub kind: ItemKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum ItemKind {
+    Param {
+        name: Word,
+        value: Expr,
+    },
+    Events {
+        controllable: Flag,
+        observable: Option<Flag>,
+        names: Vec<Name>,
+    },
+    Automaton {
+        role: Role,
+        name: Name,
+        body: Block,
+    },
+    AutomatonFrom {
+        role: Role,
+        name: Name,
+        path: Text,
+    },
+    Channel {
+        side: Side,
+        name: Option<Name>,
+        body: Block,
+    },
+    Import(Text),
+    Labels(Block),
+    Tex(Block),
+    For {
+        binder: Box<Binder>,
+        body: Block,
+    },
+    /// The `if` and each `else if`, then the `else`.
+    If {
+        branches: Vec<Branch>,
+        otherwise: Option<Block>,
+    },
+    Initial(Name),
+    Marked(Marked),
+    Alphabet(Vec<Reference>),
+    States(Vec<Name>),
+    Transition {
+        source: Name,
+        target: Name,
+        events: Vec<Reference>,
+    },
+    Never(Expr),
+    Needs {
+        events: Vec<Reference>,
+        condition: Expr,
+    },
+    /// `name value;` in a channel.
+    Setting {
+        name: Word,
+        value: Value,
+    },
+    /// `event = number;`
+    Label {
+        target: Box<Reference>,
+        value: Expr,
+    },
+    /// `name = "symbol";`
+    Symbol {
+        target: Box<Reference>,
+        value: Text,
+    },
+    /// A statement that could not be read.
+    Error,
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    /// Includes the braces.
+    pub span: Span,
+    pub items: Vec<Item>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub condition: Expr,
+    pub body: Block,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Observation,
+    Control,
+}
+
+/// One of two opposite keywords.
+#[derive(Clone, Copy, Debug)]
+pub struct Flag {
+    pub value: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Marked {
+    All,
+    None,
+    States(Vec<Name>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Value {
+    pub span: Span,
+    pub kind: ValueKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum ValueKind {
+    All,
+    None,
+    Unbounded,
+    /// Not empty. A number, a word such as `fifo` and an event all parse as expressions.
+    List(Vec<Element>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Element {
+    Expr(Expr),
+    Command(Command),
+}
+
+#[derive(Clone, Debug)]
+pub struct Word {
+    /// In NFC and without backquotes; a number has no leading zeros.
+    pub text: Arc<str>,
+    pub span: Span,
+}
+
+/// A string.
+#[derive(Clone, Debug)]
+pub struct Text {
+    pub text: String,
+    /// Includes the quotes.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub word: Word,
+    pub indices: Vec<Index>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Index {
+    /// Includes the brackets.
+    pub span: Span,
+    pub kind: IndexKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum IndexKind {
+    One(Expr),
+    Range(Box<Range>),
+    /// `*`
+    Every,
+    /// `i in 1..N`, in the name of a family.
+    Family(Box<Binder>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub variable: Word,
+    pub range: Range,
+}
+
+#[derive(Clone, Debug)]
+pub struct Range {
+    pub first: Expr,
+    pub last: Expr,
+}
+
+/// `e`, `e.out`, `{a,b}.in` or `Train[1].A`.
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub head: Head,
+    /// What follows the dot.
+    pub member: Option<Box<Name>>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Head {
+    Name(Name),
+    Command(Command),
+}
+
+#[derive(Clone, Debug)]
+pub struct Command {
+    pub span: Span,
+    pub events: Vec<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    /// Includes any parentheses around it.
+    pub span: Span,
+    pub(super) depth: u16,
+    pub kind: ExprKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Number(i64),
+    /// A parameter or a loop variable; in a setting, also a word or an event.
+    Name(Box<Name>),
+    /// `Name.state`
+    State(Box<Reference>),
+    Count(Vec<Reference>),
+    Not(Box<Expr>),
+    Negate(Box<Expr>),
+    /// Two or more operands.
+    Connected(Connective, Vec<Expr>),
+    /// Operators of one precedence, applied from the left. A comparison has just one.
+    Chain(Box<Expr>, Vec<(Operator, Expr)>),
+    /// Its fault has been reported.
+    Error,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    And,
+    Or,
+}
+
+impl Item {
+    /// The blocks that the item holds directly.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        let (branches, last): (&[Branch], _) = match &self.kind {
+            ItemKind::If { branches, otherwise } => (branches, otherwise.as_ref()),
+            ItemKind::Automaton { body, .. }
+            | ItemKind::Channel { body, .. }
+            | ItemKind::For { body, .. }
+            | ItemKind::Labels(body)
+            | ItemKind::Tex(body) => (&[], Some(body)),
+            _ => (&[], None),
+        };
+        branches.iter().map(|branch| &branch.body).chain(last)
+    }
+}
+
+/// Visits the items and all those inside them, whether or not a loop or a condition reaches them.
+pub fn visit<'a>(items: &'a [Item], visitor: &mut impl FnMut(&'a Item)) {
+    for item in items {
+        visitor(item);
+        item.blocks().for_each(|block| visit(&block.items, visitor));
+    }
+}
+
+impl Name {
+    pub fn span(&self) -> Span {
+        self.indices.last().map_or(self.word.span, |last| self.word.span.to(last.span))
+    }
+}
+
+impl Range {
+    pub fn span(&self) -> Span {
+        self.first.span.to(self.last.span)
+    }
+}
+
+impl Reference {
+    pub fn span(&self) -> Span {
+        let head = match &self.head {
+            Head::Name(name) => name.span(),
+            Head::Command(command) => command.span,
+        };
+        self.member.as_ref().map_or(head, |member| head.to(member.span()))
+    }
+
+    /// The names before the dot.
+    pub fn names(&self) -> &[Name] {
+        match &self.head {
+            Head::Name(name) => std::slice::from_ref(name),
+            Head::Command(command) => &command.events,
+        }
+    }
+}
+
+impl Element {
+    pub fn span(&self) -> Span {
+        match self {
+            Element::Expr(expr) => expr.span,
+            Element::Command(command) => command.span,
+        }
+    }
+}

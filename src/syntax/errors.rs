@@ -1,0 +1,253 @@
+//! The wording of syntax errors.
+
+use super::builder::Unexpected;
+use super::nesting::Unclosed;
+use super::spell::RESERVED;
+use super::token::{Keyword, Token, TokenKind, tokens};
+use crate::diagnostic::{Code, Diagnostic, FileId, Span, Speller, listed, quoted};
+
+/// The words that start a statement.
+pub const STATEMENT_WORDS: [&str; 18] = [
+    "param",
+    "controllable",
+    "uncontrollable",
+    "plant",
+    "spec",
+    "supervisor",
+    "observation",
+    "control",
+    "import",
+    "labels",
+    "tex",
+    "for",
+    "if",
+    "initial",
+    "marked",
+    "alphabet",
+    "states",
+    "never",
+];
+
+const OPERATORS: [&str; 13] =
+    ["+", "-", "*", "/", "%", "==", "!=", "<", "<=", ">", ">=", "and", "or"];
+
+pub fn unreadable(token: Token, text: &str) -> Diagnostic {
+    let found = &text[token.span.range()];
+    if token.kind == TokenKind::Unclosed {
+        let (message, help) = match found.as_bytes()[0] {
+            b'/' => ("this comment never ends", "close it with `*/`"),
+            b'"' => ("this string does not end on its line", "close it with `\"`"),
+            _ => ("this name does not end on its line", "close it with a second backquote"),
+        };
+        return Diagnostic::new(Code::Unclosed, token.span, message).help(help);
+    }
+    let message = match found.chars().next() {
+        Some('`') => "a name cannot be empty".to_owned(),
+        Some(character) if !character.is_ascii_graphic() => {
+            format!("unexpected character {} (U+{:04X})", quoted(found), u32::from(character))
+        }
+        _ => format!("unexpected {}", quoted(found)),
+    };
+    let help = match found {
+        "&&" | "&" | "∧" => "write `and`",
+        "||" | "|" | "∨" => "write `or`",
+        "!" | "~" | "¬" => "write `not`",
+        "→" | "⟶" | "=>" => "write `->` in a transition, and `>=` in a comparison",
+        "−" | "–" | "—" => "write a plain `-`",
+        "≤" | "≥" | "≠" => "comparisons are written `<=`, `>=` and `!=`",
+        "…" => "a range is written `1..N`",
+        "#" => "a comment starts with `//`",
+        "“" | "”" | "„" | "'" | "‘" | "’" => {
+            "a string takes plain double quotes, and an unusual name takes backquotes"
+        }
+        _ => "in backquotes, a name may hold any text",
+    };
+    Diagnostic::new(Code::BadCharacter, token.span, message).help(help)
+}
+
+pub fn unclosed_block(block: &Unclosed) -> Diagnostic {
+    Diagnostic::new(Code::Unclosed, block.open, "this `{` is never closed")
+        .related(Span::new(block.open.file, block.end..block.end), "the block seems to end here")
+        .help("add the missing `}`")
+}
+
+/// An unexpected token, with what stands before it.
+pub struct SyntaxError<'a> {
+    text: &'a str,
+    found: Option<Token>,
+    expected: Vec<String>,
+    previous: Token,
+    /// The first token of the statement.
+    first: Token,
+}
+
+pub fn in_context(file: FileId, text: &str, errors: Vec<Unexpected>) -> Vec<SyntaxError<'_>> {
+    let mut tokens = tokens(file, text).filter(|token| !token.kind.is_comment()).peekable();
+    let mut previous = Token { kind: TokenKind::Semicolon, span: Span::new(file, 0..0) };
+    let mut first = previous;
+    let place = |Unexpected { found, expected }| {
+        let start = found.map_or(u32::MAX, |token| token.span.start);
+        while let Some(token) = tokens.next_if(|token| token.span.start < start) {
+            use TokenKind::{CloseBrace, OpenBrace, Semicolon};
+            if matches!(previous.kind, Semicolon | OpenBrace | CloseBrace) {
+                first = token;
+            }
+            previous = token;
+        }
+        let expected = expected.iter().map(|name| name.trim_matches('"').to_owned()).collect();
+        SyntaxError { text, found, expected, previous, first }
+    };
+    errors.into_iter().map(place).collect()
+}
+
+impl SyntaxError<'_> {
+    fn text_of(&self, token: Token) -> &str {
+        &self.text[token.span.range()]
+    }
+
+    fn expects(&self, terminal: &str) -> bool {
+        self.expected.iter().any(|expected| expected == terminal)
+    }
+
+    /// Only where a statement can start does the grammar take both of these.
+    fn expects_statement(&self) -> bool {
+        use TokenKind::{CloseBrace, OpenBrace, Semicolon};
+        self.expects("name")
+            && self.expects("{")
+            && matches!(self.previous.kind, Semicolon | OpenBrace | CloseBrace)
+    }
+
+    pub fn is_stray_brace(&self) -> bool {
+        self.expects_statement() && self.found.is_some_and(|at| at.kind == TokenKind::CloseBrace)
+    }
+
+    fn after_previous(&self) -> Span {
+        Span { start: self.previous.span.end, ..self.previous.span }
+    }
+
+    /// The token that is out of place, unless something is missing at the end of the line before.
+    fn culprit(&self) -> Option<Token> {
+        self.found.filter(|found| {
+            let gap = self.text.get(self.previous.span.range().end..found.span.range().start);
+            let starts_line = gap.is_some_and(|gap| gap.contains(['\r', '\n']));
+            let ends_statement = starts_line || found.kind == TokenKind::CloseBrace;
+            !found.span.range().is_empty() && !(ends_statement && self.expects(";"))
+        })
+    }
+
+    pub fn extent(&self) -> Span {
+        self.culprit().map_or(self.after_previous(), |token| token.span)
+    }
+
+    pub fn describe(&self) -> Diagnostic {
+        let error = |message: String| Diagnostic::new(Code::Syntax, self.extent(), message);
+        if let Some(word) = self.reserved_as_name() {
+            let text = self.text_of(word);
+            let message = format!("`{text}` is a reserved word");
+            let help = format!("to use it as a name, write it in backquotes: `{text}`");
+            let replacement = Some(format!("`{text}`"));
+            let error = Diagnostic::new(Code::ReservedWord, word.span, message).help(help);
+            return Diagnostic { replacement, ..error };
+        }
+        if self.is_stray_brace() {
+            return error("this `}` closes nothing".into()).help("remove it, or add the `{`");
+        }
+        if self.culprit().is_none() && self.expects(";") {
+            let message = format!("expected `;` after {}", quoted(self.text_of(self.previous)));
+            let error = error(message).help("every statement ends in `;`");
+            return Diagnostic { replacement: Some(";".into()), ..error };
+        }
+        let found = match self.found {
+            None => "the end of the file".to_owned(),
+            Some(token) if token.span.range().is_empty() => "the end of the block".to_owned(),
+            Some(token) => quoted(self.text_of(token)),
+        };
+        if self.first.kind == TokenKind::Name
+            && self.first != self.previous
+            && self.expects(";")
+            && let Some(word) = Speller::new(self.text_of(self.first)).nearest(STATEMENT_WORDS)
+        {
+            let message = format!("no statement starts with {}", quoted(self.text_of(self.first)));
+            return Diagnostic::new(Code::Syntax, self.first.span, message).suggest(Some(word));
+        }
+        let error = error(format!("expected {}, found {found}", self.expectation()));
+        match self.hint() {
+            Some(hint) => error.help(hint),
+            None => error,
+        }
+    }
+
+    /// The grammar may take a reserved word in its own sense, and fail only at the next token.
+    fn reserved_as_name(&self) -> Option<Token> {
+        use TokenKind::{Arrow, Assign, CloseBracket, Comma, Dot, DotDot, OpenBracket, Semicolon};
+        let is_reserved = |token: &Token| RESERVED.contains(&self.text_of(*token));
+        let found = self.found?;
+        let follows_names = matches!(
+            found.kind,
+            Arrow | Assign | CloseBracket | Comma | Dot | DotDot | OpenBracket | Semicolon
+        );
+        if follows_names && self.previous.kind != TokenKind::Keyword(Keyword::Needs) {
+            return Some(self.previous).filter(is_reserved);
+        }
+        Some(found).filter(|token| is_reserved(token) && self.expects("name"))
+    }
+
+    /// Folds the keywords that are names, and the operators, into a word each.
+    fn expectation(&self) -> String {
+        if self.expects_statement() {
+            return "a statement".to_owned();
+        }
+        if self.first == self.previous && self.expects("->") {
+            return "the rest of the statement".to_owned();
+        }
+        let expects_operand = self.expects("(") && self.expects("number");
+        let expects_operator = self.expects("+");
+        let describe = |terminal: &String| match terminal.as_str() {
+            "name" if expects_operand => Some("an expression".to_owned()),
+            "number" | "(" | "-" | "not" if expects_operand => None,
+            "name" | "number" | "string" => Some(format!("a {terminal}")),
+            "+" => Some("an operator".to_owned()),
+            other if expects_operator && OPERATORS.contains(&other) => None,
+            // These only continue a name.
+            "[" | "." | "(" if self.expected.len() > 1 => None,
+            other if self.expects("name") && Keyword::from_text(other).is_some() => {
+                RESERVED.contains(&other).then(|| quoted(other))
+            }
+            other => Some(quoted(other)),
+        };
+        listed(self.expected.iter().filter_map(describe), "or")
+    }
+
+    fn hint(&self) -> Option<&'static str> {
+        use Keyword::{Control, For, Import, Initial, Observation, Param, Plant, Spec, Supervisor};
+        use TokenKind::{Assign, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+        let found = self.found.map(|token| token.kind);
+        Some(match (self.first.kind, found) {
+            _ if self.expects_statement() => return None,
+            (_, Some(Assign)) if self.expects("==") => "a comparison is written `==`",
+            (_, Some(Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual))
+                if self.expects("+") =>
+            {
+                "comparisons do not chain: write `a < b and b < c`"
+            }
+            (_, Some(TokenKind::Percent)) => "a comment starts with `//`",
+            (_, Some(TokenKind::Name | TokenKind::Number)) if self.expects(",") => {
+                "the members of a list are separated by commas, and a statement ends in `;`"
+            }
+            (TokenKind::Keyword(Param), _) => "a parameter is declared as `param N = 2;`",
+            (TokenKind::Keyword(For), _) => "a loop is written `for i in 1..N { … }`",
+            (TokenKind::Keyword(Import), _) => "an import is written `import \"file.nds\";`",
+            (TokenKind::Keyword(Initial), _) => "an automaton has one initial state: `initial A;`",
+            (TokenKind::Keyword(Observation | Control), _) => {
+                "a channel is written `observation channel { … }` or `control channel { … }`"
+            }
+            (TokenKind::Keyword(Plant | Spec | Supervisor), _) => {
+                "an automaton is written `plant Name { … }` or `plant Name from \"file\";`"
+            }
+            _ if self.expects("->") || self.expects("on") && !self.expects("name") => {
+                "a transition is written `A -> B on e;`, and a setting `delay 1;`"
+            }
+            _ => return None,
+        })
+    }
+}
