@@ -6,11 +6,10 @@ use super::figure::FigureArgs;
 use super::format::{FileFormat, save_figure};
 use super::model::ModelArgs;
 use super::output::{self, FormatArgs};
-use super::{Answer, Failure, Outcome, files};
+use super::{Answer, Failure, Outcome, convert, files};
 use crate::analysis::summary::find_target;
-use crate::budget::Budget;
 use crate::figure::{self, Figure, Subject, control_table};
-use crate::formats::{self, Item, Kind};
+use crate::formats::{Item, Kind};
 use crate::ir::Model;
 use crate::problem::{Problem, Target};
 
@@ -72,7 +71,7 @@ pub fn run(args: Args) -> Outcome {
         FileFormat::Figure(format) => draw(Subject::Automaton(&automaton), format)?,
         FileFormat::File(format) => {
             let item = Item { automaton: &automaton, kind: Some(kind(model, target)) };
-            save(format, &[item], Some(model), output, &budget)?;
+            convert::save(format, &[item], Some(model), output, &budget)?;
         }
         FileFormat::Table(format) => {
             files::write(output, control_table(&automaton, model, &budget)?.write(format))?;
@@ -100,16 +99,4 @@ fn kind(model: &Model, target: Target) -> Kind {
         Target::Component(place) if place >= model.plants.len() => Kind::Spec,
         _ => Kind::Plant,
     }
-}
-
-fn save(
-    format: formats::Format,
-    items: &[Item],
-    model: Option<&Model>,
-    output: Option<&Path>,
-    budget: &Budget,
-) -> Result<(), Failure> {
-    let mut bytes = Vec::new();
-    formats::write(format, items, model, budget, &mut bytes).map_err(Failure::input)?;
-    files::write(output, bytes)
 }

@@ -106,7 +106,7 @@ impl Source {
     }
 }
 
-pub fn print_diagnostics(compilation: &Compilation) {
+pub fn print_diagnostics<T>(compilation: &Compilation<T>) {
     let Compilation { sources, diagnostics, .. } = compilation;
     if diagnostics.is_empty() {
         return;
