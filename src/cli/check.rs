@@ -1,11 +1,49 @@
 //! `ndsc check`.
 
-use super::{Failure, Outcome};
+use serde::Serialize;
+
+use super::model::{ModelArgs, Source};
+use super::output::{self, FormatArgs, ReportFormat};
+use super::{Answer, Failure, Outcome};
+use crate::analysis::check::{Check, JsonCheck};
+use crate::diagnostic::JsonDiagnostic;
 
 /// Report errors, warnings, eventual observability and size bounds, without solving
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+The exit status is 2 if the model has an error, and 0 otherwise.
 
-pub fn run(_args: Args) -> Outcome {
-    Err(Failure::input("`check` is not built yet"))
+Examples:
+  ndsc check trains.nds -D N=4 -D CTL=2
+  ndsc check trains.nds --json")]
+pub struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    #[command(flatten)]
+    format: FormatArgs<ReportFormat>,
+}
+
+#[derive(Serialize)]
+struct Report {
+    diagnostics: Vec<JsonDiagnostic>,
+    #[serde(flatten)]
+    check: JsonCheck,
+}
+
+pub fn run(args: Args) -> Outcome {
+    if !args.format.is_json() {
+        let (loaded, budget) = args.model.load()?;
+        output::print(Check::of(&loaded.model, &budget)?.text())?;
+        return Ok(Answer::Yes);
+    }
+    let source = Source::read(&args.model.file)?;
+    let budget = args.model.options.limits.start();
+    let compilation = source.compile(&args.model.options.defines);
+    let check = compilation.model.as_ref().map(|model| Check::of(model, &budget)).transpose()?;
+    let diagnostics = compilation.diagnostics.iter();
+    output::print_json(&Report {
+        diagnostics: diagnostics.map(|found| found.to_json(&compilation.sources)).collect(),
+        check: check.as_ref().map(Check::to_json).unwrap_or_default(),
+    })?;
+    check.map(|_| Answer::Yes).ok_or(Failure::Reported)
 }

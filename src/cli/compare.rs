@@ -1,11 +1,93 @@
 //! `ndsc compare`.
 
+use std::path::PathBuf;
+
+use super::model::{Define, ModelOptions, Source, parse_define};
+use super::output::{self, FormatArgs, ReportFormat};
 use super::{Failure, Outcome};
+use crate::analysis::compare::{Relation, compare};
+use crate::analysis::prose::{aligned, count};
+use crate::analysis::summary::{find_target, spell_params};
+use crate::problem::{Problem, Size};
 
-/// Compare what two models let the plant do
+/// Compare what two models, or two settings of one, let the plant do
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+With one model and neither `--left` nor `--right`, the right side is that model without channels.
+The exit status is 1 if the two differ.
 
-pub fn run(_args: Args) -> Outcome {
-    Err(Failure::input("`compare` is not built yet"))
+Examples:
+  ndsc compare line.nds                                  what does this network cost?
+  ndsc compare line.nds --left CTL=0 --right CTL=1
+  ndsc compare guideway.nds trains.nds --target supervisor")]
+pub struct Args {
+    /// The left model, or `-` for standard input
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    a: PathBuf,
+    /// The right model [default: the left one]
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    b: Option<PathBuf>,
+    /// What to compare
+    #[arg(long, value_name = "T", default_value = "behaviour")]
+    target: String,
+    /// Set a parameter of the left model
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_define)]
+    left: Vec<Define>,
+    /// Set a parameter of the right model
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_define)]
+    right: Vec<Define>,
+    #[command(flatten)]
+    format: FormatArgs<ReportFormat>,
+    #[command(flatten)]
+    options: ModelOptions,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let first = Source::read(&args.a)?;
+    let second = match args.b.as_ref().filter(|b| **b != args.a) {
+        Some(path) => Source::read(path)?,
+        None => Source { path: first.path.clone(), bytes: first.bytes.clone() },
+    };
+    let budget = args.options.limits.start();
+    let mut sides = Vec::new();
+    for (source, own) in [(first, &args.left), (second, &args.right)] {
+        let shared = args
+            .options
+            .defines
+            .iter()
+            .filter(|(name, _)| own.iter().all(|(other, _)| other != name));
+        let defines: Vec<Define> = shared.chain(own).cloned().collect();
+        let name = format!("{} {}", source.path.display(), spell_params(&defines));
+        sides.push((name.trim_end().to_owned(), source.load(&defines, &budget)?.model));
+    }
+    if args.b.is_none() && args.left.is_empty() && args.right.is_empty() {
+        let (name, model) = &mut sides[1];
+        *name += " without channels";
+        *model = model.classical();
+    }
+
+    let (mut automata, mut rows) = (Vec::new(), Vec::new());
+    for (side, (name, model)) in ["left", "right"].into_iter().zip(&sides) {
+        let target = find_target(model, &args.target, &[])?;
+        if let Some(why) = target.why_absent(model) {
+            return Err(Failure::input(format!(
+                "there is no `{}` on the {side}: {why}",
+                args.target
+            )));
+        }
+        let automaton = Problem::new(model).target(target, &budget)?;
+        let size = automaton.as_ref().map(|automaton| Size::of(&automaton.graph));
+        let size = size.map_or("no supervisor, so no string at all".to_owned(), |size| {
+            format!("{}, {}", count(size.states, "state"), count(size.transitions, "transition"))
+        });
+        rows.push((side.to_owned(), format!("{name}: {size}")));
+        automata.push(automaton);
+    }
+    let comparison = compare([automata[0].as_deref(), automata[1].as_deref()], &budget)?;
+    if args.format.is_json() {
+        output::print_json(&comparison.to_json())?;
+    } else {
+        output::print(format!("{}\n{}", aligned(&rows), comparison.text(&args.target)))?;
+    }
+    Ok((comparison.relation() == Relation::Equal).into())
 }

@@ -1,11 +1,108 @@
 //! `ndsc explain`.
 
-use super::{Failure, Outcome};
+use std::path::PathBuf;
 
-/// Say why there is no supervisor, or why an event is refused
+use super::model::{Disk, Loaded, ModelArgs};
+use super::output::{self, FormatArgs, ReportFormat};
+use super::runs::ChartArgs;
+use super::{Failure, Outcome, files};
+use crate::analysis::explain::{Question, Reply, explain};
+use crate::analysis::prose::{Prose, count};
+use crate::analysis::repair::{Origin, Repairs, repairs};
+use crate::budget::Budget;
+use crate::diagnostic::FileId;
+use crate::problem::{Problem, Verdict};
+
+/// Say why there is no supervisor and what would mend it, or why an event is refused
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+`--after` takes what the supervisor has seen, or what the plant has done, or a whole run.
+`ndsc simulate FILE --supervisor none --run '…'` replays any run that is shown.
 
-pub fn run(_args: Args) -> Outcome {
-    Err(Failure::input("`explain` is not built yet"))
+Examples:
+  ndsc explain trains.nds -D CTL=1 -D LOSSES=1
+  ndsc explain trains.nds -D CTL=1 -D LOSSES=1 --repair 1 -o mended.nds
+  ndsc explain trains.nds --after 'enter[1]' --why-not 'enter[2]'
+  ndsc explain trains.nds --after '' --why-not '{enter[1],enter[2]}'")]
+pub struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// The moment that `--why-not` asks about [default: any, or the start for a command]
+    #[arg(long, value_name = "EVENTS", requires = "why_not")]
+    after: Option<String>,
+    /// Say why this plant event or command is refused
+    #[arg(long, value_name = "EVENT")]
+    why_not: Option<String>,
+    /// Look for no repairs
+    #[arg(long, conflicts_with = "output")]
+    no_repairs: bool,
+    /// Give up on a changed model at N states
+    #[arg(long, value_name = "N", default_value_t = 2_000_000)]
+    repair_states: usize,
+    /// Write a repaired model to this file
+    #[arg(short, long, value_name = "PATH", conflicts_with = "why_not")]
+    output: Option<PathBuf>,
+    /// Which repair to write
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "output")]
+    repair: usize,
+    #[command(flatten)]
+    format: FormatArgs<ReportFormat>,
+    #[command(flatten)]
+    charts: ChartArgs,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let (loaded, budget) = args.model.load()?;
+    args.charts.check()?;
+    if args.output.as_deref().is_some_and(files::is_standard) {
+        return Err(Failure::input("`-o` needs a file").help("`--json` prints each repaired model"));
+    }
+    files::check_output(args.output.as_deref())?;
+    let problem = Problem::new(&loaded.model);
+    let network = &problem.network;
+    let question =
+        args.why_not.as_ref().map(|event| Question::read(network, args.after.as_deref(), event));
+    let explanation = explain(&problem, question.transpose()?.as_ref(), &budget)?;
+    let runs: Vec<_> = explanation.runs().collect();
+    args.charts.draw(network, &runs, runs.len().saturating_sub(1), &budget)?;
+
+    // The account comes first, since the repairs may take far longer.
+    if !args.format.is_json() {
+        let mut prose = Prose::new(network, args.charts.in_text(false));
+        explanation.describe(&mut prose);
+        output::print(prose.finish())?;
+    }
+    let needs_repair =
+        explanation.verdict != Verdict::Ok && explanation.reply.is_none() && !args.no_repairs;
+    let repairs =
+        if needs_repair { find_repairs(&args, &loaded, &budget)? } else { Repairs::default() };
+    if args.format.is_json() {
+        output::print_json(&explanation.to_json(&problem, &repairs))?;
+    } else if needs_repair {
+        let mut prose = Prose::new(network, false);
+        repairs.describe(&mut prose);
+        output::print(format!("\n{}", prose.finish()))?;
+    }
+    if let Some(path) = &args.output {
+        let Some(repair) = repairs.found.get(args.repair.wrapping_sub(1)) else {
+            let found = count(repairs.found.len(), "repair");
+            return Err(Failure::input(format!(
+                "cannot write repair {}: found {found}",
+                args.repair
+            )));
+        };
+        files::write(Some(path), &repair.source)?;
+        output::note(format!("wrote repair {} to `{}`", args.repair, path.display()));
+    }
+    Ok((explanation.reply != Some(Reply::NeverAsked)).into())
+}
+
+fn find_repairs(args: &Args, loaded: &Loaded, budget: &Budget) -> Result<Repairs, Failure> {
+    let origin = Origin {
+        path: &loaded.source.path,
+        text: loaded.compilation.sources.text(FileId::MAIN),
+        defines: &args.model.options.defines,
+        files: &Disk,
+    };
+    Ok(repairs(&loaded.model, origin, args.repair_states, budget)?)
 }

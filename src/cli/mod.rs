@@ -23,6 +23,7 @@ mod memory;
 mod model;
 mod new;
 mod output;
+mod runs;
 mod simulate;
 mod stats;
 mod sweep;

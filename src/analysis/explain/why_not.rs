@@ -1,0 +1,309 @@
+//! Why the supervisor refuses one event or command, and why it is idle.
+
+use super::account::Account;
+use super::line::{Prover, enabling};
+use crate::analysis::closed_loop::{self, Filler, Pair, Pattern};
+use crate::analysis::events::{self, Events, Mistake, Named, subject};
+use crate::analysis::run::{Run, cannot_send};
+use crate::analysis::simulate::{Simulation, plant_objection};
+use crate::analysis::space::{Space, Step};
+use crate::analysis::supervisor::Supervisor;
+use crate::automaton::EventId;
+use crate::budget::Limited;
+use crate::ir::Commands;
+use crate::network::{Action, Network};
+
+pub struct Question {
+    /// `None` asks about any moment for a plant event, and about the start for a command.
+    pub after: Option<Vec<Named>>,
+    /// A plant event or a `γ.in`.
+    pub action: Action,
+}
+
+impl Question {
+    pub fn read(network: &Network, after: Option<&str>, event: &str) -> Result<Question, Mistake> {
+        let events = Events::new(network);
+        let after = after.map(|after| events.parse(after)).transpose()?;
+        match events.parse(event)?[..] {
+            [Named { action: action @ (Action::Plant(_) | Action::Send(_)), .. }] => {
+                Ok(Question { after, action })
+            }
+            [Named { action, .. }] => {
+                Err(Mistake::new("a supervisor cannot refuse the arrival or the loss of a message")
+                    .help(format!("ask about {}", subject(network, action))))
+            }
+            _ => Err(Mistake::new("`--why-not` takes one plant event or one command")),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reply {
+    Allowed,
+    Refused,
+    /// The plant or the network stands in the way, whatever the supervisor does.
+    Impossible,
+    /// The closed loop does not make the events of `after`.
+    NeverAsked,
+}
+
+/// The moments that a question is about: the ends of the paths that follow `prefix` and fit the
+/// rest.
+struct Moments<'s> {
+    supervisor: &'s Supervisor<'s>,
+    prefix: Vec<Step>,
+    start: Pair,
+    events: Vec<Action>,
+    filler: Filler,
+}
+
+/// The choices that enable an event, smallest first.
+fn choices(network: &Network, event: EventId) -> Vec<Action> {
+    let Some(channels) = &network.model.channels else {
+        return Some(Action::Plant(event))
+            .filter(|&action| network.alphabet.is_controlled(action))
+            .into_iter()
+            .collect();
+    };
+    let commands = &channels.control.commands;
+    let mut found: Vec<_> = match commands {
+        Commands::All(_) => commands.find(&[event]).into_iter().collect(),
+        Commands::Listed(_) => {
+            commands.ids().filter(|&command| commands.contains(command, event)).collect()
+        }
+    };
+    found.sort_by_key(|&command| commands.events(command).count());
+    found.into_iter().map(Action::Send).collect()
+}
+
+impl<'n> Prover<'n, '_> {
+    /// Why a supervisor lets no controllable event happen.
+    pub fn idle(&mut self, supervisor: &Supervisor, account: &mut Account) -> Limited<()> {
+        let (network, model) = (self.network, self.network.model);
+        let mut all: Vec<Action> =
+            model.event_ids().flat_map(|event| choices(network, event)).collect();
+        all.sort_unstable();
+        all.dedup();
+        let moments = self.moments(supervisor, Vec::new(), Filler::Anything);
+        let Some((path, _, useful)) = self.first_use(&moments, &all, None)? else {
+            account.say("No choice of the supervisor would get one through to the plant.");
+            return Ok(());
+        };
+        let when = self.when(&path);
+        let kind = if model.channels.is_some() { "command" } else { "event" };
+        account.say(format!("{when} it refuses every {kind} that would move the plant."));
+        self.refusal(&path, &useful, None, account)
+    }
+
+    pub fn why_not(
+        &mut self,
+        supervisor: &Supervisor,
+        question: &Question,
+        account: &mut Account,
+    ) -> Limited<Reply> {
+        let network = self.network;
+        let Some(moments) = self.read_moments(supervisor, question, account)? else {
+            return Ok(Reply::NeverAsked);
+        };
+        let name = subject(network, question.action);
+        let (wanted, options) = match question.action {
+            Action::Plant(event) => (Some(event), choices(network, event)),
+            command => (None, vec![command]),
+        };
+        if wanted.is_some() {
+            let events = [&moments.events[..], &[question.action]].concat();
+            if let Some((path, _)) = self.find(&moments, &events, |_, _| Ok(true))? {
+                account.say(format!("{name} is not refused. It happens in this run:"));
+                account.show(Run::lift(&mut self.game.space, &path));
+                return Ok(Reply::Allowed);
+            }
+        }
+
+        let mut found = self.first_use(&moments, &options, wanted)?;
+        if found.is_none() && wanted.is_none() {
+            let sendable =
+                self.find(&moments, &moments.events, |space, pair| Ok(space.can_send(pair.state)))?;
+            found = sendable.map(|(path, pair)| (path, pair, options.clone()));
+        }
+        let Some((path, pair, useful)) = found else {
+            let (path, _) = self
+                .find(&moments, &moments.events, |_, _| Ok(true))?
+                .unwrap_or_else(|| unreachable!());
+            let run = Run::lift(&mut self.game.space, &path);
+            let why = match wanted {
+                _ if moments.filler == Filler::Anything => {
+                    "the closed loop never gets to where the plant could do it".to_owned()
+                }
+                Some(event) => plant_objection(network, run.last(), event)
+                    .unwrap_or_else(|| self.obstacle(&run, event, &options)),
+                None => cannot_send(network, run.last()).unwrap_or_default(),
+            };
+            account.say(format!("{name} cannot happen, whatever the supervisor chooses: {why}."));
+            account.parts.extend((!path.is_empty()).then_some(super::account::Part::Show(run)));
+            return Ok(Reply::Impossible);
+        };
+
+        let when = self.when(&path);
+        let mut allowed: Vec<Action> = useful
+            .iter()
+            .copied()
+            .filter(|&choice| supervisor.follow(pair.supervisor, choice).is_some())
+            .collect();
+        if let (Some(event), Some(channels)) = (wanted, &network.model.channels) {
+            let commands = supervisor.commands(pair.supervisor).map(|(command, _)| command);
+            allowed.extend(
+                commands
+                    .filter(|&command| channels.control.commands.contains(command, event))
+                    .map(Action::Send),
+            );
+        }
+        if let Some(&choice) = allowed.first() {
+            account.say(format!(
+                "{name} is not refused. {when} the supervisor may send {}.",
+                subject(network, choice)
+            ));
+            if let Some(rest) = self.enabling(pair.state, choice, wanted)? {
+                account.show(Run::lift(&mut self.game.space, &[path, rest].concat()));
+            }
+            return Ok(Reply::Allowed);
+        }
+        let what = if wanted.is_some() && network.model.channels.is_some() {
+            "every command with "
+        } else {
+            ""
+        };
+        account.say(format!("{when} the supervisor refuses {what}{name}."));
+        self.refusal(&path, &useful, wanted, account)?;
+        Ok(Reply::Refused)
+    }
+
+    /// Why an event that the plant offers at the end of the run cannot be brought about.
+    fn obstacle(&self, run: &Run, event: EventId, options: &[Action]) -> String {
+        if !self.network.model.event(event).controllable {
+            "it would have to wait for a message that the supervisor has yet to see".to_owned()
+        } else if options.is_empty() {
+            "no command contains it".to_owned()
+        } else {
+            cannot_send(self.network, run.last())
+                .unwrap_or("a command sent now would not be executed in time".to_owned())
+        }
+    }
+
+    fn when(&self, path: &[Step]) -> String {
+        let seen =
+            path.iter().map(|step| step.0).filter(|&action| self.network.alphabet.is_seen(action));
+        match events::spell(self.network, seen) {
+            events if events.is_empty() => "At the start".to_owned(),
+            events => format!("Having seen {events},"),
+        }
+    }
+
+    fn moments<'s>(
+        &mut self,
+        supervisor: &'s Supervisor<'s>,
+        events: Vec<Action>,
+        filler: Filler,
+    ) -> Moments<'s> {
+        let start = closed_loop::initial(&mut self.game.space, supervisor);
+        Moments { supervisor, prefix: Vec::new(), start, events, filler }
+    }
+
+    /// `after` may be what the supervisor has seen, what the plant has done, or a whole run.
+    fn read_moments<'s>(
+        &mut self,
+        supervisor: &'s Supervisor<'s>,
+        question: &Question,
+        account: &mut Account,
+    ) -> Limited<Option<Moments<'s>>> {
+        let (network, is_event) = (self.network, matches!(question.action, Action::Plant(_)));
+        let events: Vec<Action> =
+            question.after.iter().flatten().map(|named| named.action).collect();
+        let filler = if question.after.is_none() && is_event {
+            Filler::Anything
+        } else if events.iter().all(|&action| network.alphabet.is_seen(action)) {
+            Filler::Unseen
+        } else {
+            Filler::Messages
+        };
+        let is_whole = filler == Filler::Messages
+            && events.iter().any(|action| !matches!(action, Action::Plant(_)));
+        let mut moments = self.moments(supervisor, Vec::new(), filler);
+        let mut simulation = Simulation::new(network, supervisor);
+        let outcome = match is_whole {
+            true => simulation.replay(&events, self.pass)?,
+            false => simulation.fill(&events, filler, self.pass)?,
+        };
+        if let Err(stop) = outcome {
+            account
+                .say(format!("The closed loop does not get that far: {}.", stop.message(network)));
+            return Ok(None);
+        }
+        if is_whole {
+            let run = simulation.run();
+            let states = run.states[1..].iter().map(|state| self.game.space.number(state.clone()));
+            moments.prefix = run.actions.iter().copied().zip(states).collect();
+            let state = self.game.space.number(run.last().clone());
+            moments.start = Pair { state, supervisor: simulation.supervisor_state() };
+            moments.filler = if is_event { Filler::Messages } else { Filler::Nothing };
+        } else {
+            moments.events = events;
+        }
+        Ok(Some(moments))
+    }
+
+    fn find(
+        &mut self,
+        moments: &Moments,
+        events: &[Action],
+        mut goal: impl FnMut(&mut Space, Pair) -> Limited<bool>,
+    ) -> Limited<Option<(Vec<Step>, Pair)>> {
+        let pattern = Pattern { events, between: moments.filler, then: moments.filler };
+        let (space, mut end) = (&mut self.game.space, moments.start);
+        let path = closed_loop::shortest(
+            space,
+            moments.supervisor,
+            moments.start,
+            pattern,
+            self.pass,
+            |space, _, pair| {
+                end = pair;
+                goal(space, pair)
+            },
+        )?;
+        Ok(path.map(|path| ([&moments.prefix[..], &path].concat(), end)))
+    }
+
+    /// The first moment at which some of the options would take effect, with those options. One at
+    /// which the plant stands ready and no message is under way comes first.
+    fn first_use(
+        &mut self,
+        moments: &Moments,
+        options: &[Action],
+        wanted: Option<EventId>,
+    ) -> Limited<Option<(Vec<Step>, Pair, Vec<Action>)>> {
+        let (free, pass) = (Supervisor::none(self.network), self.pass);
+        let is_message = |step: &Step| !matches!(step.0, Action::Plant(_));
+        for must_be_settled in [true, false] {
+            let mut useful = Vec::new();
+            let found = self.find(moments, &moments.events, |space, pair| {
+                if must_be_settled && space.steps(pair.state).iter().any(is_message) {
+                    return Ok(false);
+                }
+                for &option in options {
+                    let rest = enabling(space, &free, pair.state, option, wanted, pass)?;
+                    // Ready: no plant event comes before the one that is enabled.
+                    let is_ready =
+                        |rest: &[Step]| rest.iter().filter(|step| !is_message(step)).count() == 1;
+                    useful.extend(
+                        rest.filter(|rest| !must_be_settled || is_ready(rest)).map(|_| option),
+                    );
+                }
+                Ok(!useful.is_empty())
+            })?;
+            if let Some((path, pair)) = found {
+                return Ok(Some((path, pair, useful)));
+            }
+        }
+        Ok(None)
+    }
+}
