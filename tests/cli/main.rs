@@ -3,8 +3,13 @@
 
 mod agreement;
 mod analysis;
+mod build;
 mod editor;
 mod figures;
 mod formats;
 mod language;
+mod limits;
+mod output;
+mod sizes;
 mod support;
+mod sweep;

@@ -93,6 +93,11 @@ impl Sandbox {
     pub fn ndsc<S: AsRef<OsStr>>(&self, args: impl IntoIterator<Item = S>) -> Run {
         Run::of(self.command(NDSC).args(args))
     }
+
+    /// Runs a script in `sh`, with ndsc as `$0`.
+    pub fn shell(&self, script: &str) -> Run {
+        Run::of(self.command("sh").args(["-c", script, NDSC]))
+    }
 }
 
 /// What a finished program did.

@@ -90,7 +90,7 @@ pub fn run(args: Args) -> Outcome {
     let solver = Solver::new(&source, limits)?;
 
     let mut report = Report::begin(&grid, format, output)?;
-    let mut said = HashSet::new();
+    let mut said = Said::default();
     solve_all(&solver, &grid, places.clone(), jobs, |point, remarks| {
         relay(&point, remarks, &mut said);
         report.add(point)
@@ -162,19 +162,28 @@ fn solve_all(
     })
 }
 
-/// Passes on a point's diagnostics, unless an earlier point said the same. Of a limit's message,
-/// only the first line differs from point to point.
-fn relay(point: &Point, remarks: String, said: &mut HashSet<String>) {
+#[derive(Default)]
+struct Said {
+    remarks: HashSet<String>,
+    advice: bool,
+}
+
+/// Passes on a point's diagnostics, unless an earlier point said the same. Only the first limit
+/// comes with its advice.
+fn relay(point: &Point, remarks: String, said: &mut Said) {
     let at = spell_params(&point.params);
     let (remarks, limit) = match remarks.rfind("error: ") {
         Some(start) if point.finding.verdict == Status::Limit => remarks.split_at(start),
         _ => (remarks.as_str(), ""),
     };
-    if !remarks.is_empty() && said.insert(remarks.to_owned()) {
+    if !remarks.is_empty() && said.remarks.insert(remarks.to_owned()) {
         output::note(format!("at {at}:"));
         output::eprint(remarks);
     }
-    if let Some(line) = limit.lines().next() {
+    if let Some((line, advice)) = limit.split_once('\n') {
         output::warning(format!("at {at}, {}", line.trim_start_matches("error: ")));
+        if !std::mem::replace(&mut said.advice, true) {
+            output::eprint(advice);
+        }
     }
 }

@@ -1,0 +1,149 @@
+//! Nothing is lost: outputs are written whole or not at all, and only over ndsc's own files.
+#![cfg(unix)]
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::process::Stdio;
+
+use crate::support::{NDSC, Sandbox};
+
+/// With `-D SAFE=0` there is no supervisor.
+const MODEL: &str = "param SAFE = 1; controllable a; uncontrollable u;
+plant P { initial A; marked A; A -> B on a; B -> A on u; }
+spec S { never P.A and SAFE == 0; }";
+
+fn with_model() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.nds", MODEL);
+    sandbox
+}
+
+fn built() -> Sandbox {
+    let sandbox = with_model();
+    sandbox.ndsc(["m.nds"]).succeeds();
+    sandbox
+}
+
+#[test]
+fn a_slip_or_a_limit_changes_no_file() {
+    let sandbox = built();
+    sandbox.write("slip.nds", MODEL.replace("on u", "on uu")).write("p.dot", "mine");
+    let before = sandbox.files();
+    sandbox.ndsc(["slip.nds", "-o", "m.out"]).exits(2).complains("slip.nds:2:55");
+    sandbox.ndsc(["emit", "slip.nds", "plant", "-o", "p.dot"]).exits(2);
+    sandbox.ndsc(["m.nds", "--max-states", "1"]).exits(3);
+    sandbox.ndsc(["emit", "m.nds", "plant", "-o", "p.dot", "--max-states", "1"]).exits(3);
+    sandbox.ndsc(["slip.nds"]).exits(2);
+    assert!(sandbox.files() == before && !sandbox.path("slip.out").exists());
+}
+
+#[test]
+fn a_failed_write_changes_no_file() {
+    let sandbox = built();
+    let before = sandbox.files();
+    sandbox.shell("ulimit -f 1; exec \"$0\" m.nds -D SAFE=2").exits(2).complains("cannot write");
+    sandbox.shell("ulimit -f 1; exec \"$0\" m.nds -o new/folder").exits(2);
+    assert!(sandbox.files() == before && !sandbox.path("new").exists());
+}
+
+#[test]
+fn stale_files_go_and_others_stay() {
+    let sandbox = built();
+    sandbox.write("m.out/figures/notes.txt", "mine").write("m.out/figures/reduced.tex", "edited");
+    sandbox.ndsc(["m.nds", "-D", "SAFE=0"]).exits(1).complains("reduced.tex");
+    let files = sandbox.files();
+    let of_supervisors = |name: &&String| name.contains("reduced") || name.contains("supervisor");
+    assert!(files.keys().filter(of_supervisors).eq(["m.out/figures/reduced.tex"]));
+    assert_eq!(sandbox.read("m.out/figures/notes.txt"), "mine");
+}
+
+#[test]
+fn an_edited_or_foreign_file_stops_the_whole_folder() {
+    let sandbox = built();
+    sandbox.write("m.out/figures/reduced.tex", "edited").write("site/index.html", "mine");
+    let before = sandbox.files();
+    sandbox.ndsc(["m.nds", "-D", "SAFE=2"]).exits(2).complains("reduced.tex` was edited");
+    sandbox.ndsc(["m.nds", "-o", "site"]).exits(2).complains("not written by ndsc");
+    assert!(sandbox.files() == before);
+
+    fs::remove_file(sandbox.path("m.out/figures/reduced.tex")).unwrap();
+    sandbox.ndsc(["m.nds", "-D", "SAFE=2"]).succeeds();
+}
+
+#[test]
+fn a_lost_manifest_is_rebuilt_and_a_damaged_one_is_not_trusted() {
+    let sandbox = built();
+    let before = sandbox.files();
+    fs::remove_file(sandbox.path("m.out/.ndsc.json")).unwrap();
+    sandbox.ndsc(["m.nds"]).succeeds();
+    assert!(sandbox.files() == before);
+
+    let outside = sandbox.read("m.out/.ndsc.json").replace("index.html", "../m.nds");
+    for damaged in [&outside, "{", r#"{"format": 2, "files": {}}"#] {
+        sandbox.write("m.out/.ndsc.json", damaged);
+        sandbox.ndsc(["m.nds"]).exits(2).complains(".ndsc.json");
+    }
+}
+
+#[test]
+fn an_input_is_never_overwritten() {
+    let sandbox = with_model();
+    sandbox.write("top.nds", "import \"m.nds\";").write("reduced.nds", MODEL);
+    symlink("m.nds", sandbox.path("link.nds")).unwrap();
+    let before = sandbox.files();
+    for (input, output) in [("m.nds", "./m.nds"), ("m.nds", "link.nds"), ("top.nds", "m.nds")] {
+        sandbox.ndsc(["emit", input, "reduced", "-o", output]).exits(2).complains("an input");
+    }
+    sandbox.ndsc(["reduced.nds", "-o", "."]).exits(2).complains("an input");
+    assert!(sandbox.files() == before);
+}
+
+#[test]
+fn links_and_permissions_survive() {
+    let sandbox = with_model();
+    let mode = |name| fs::metadata(sandbox.path(name)).unwrap().permissions().mode() & 0o777;
+    let emit = |name| sandbox.ndsc(["emit", "m.nds", "plant", "-o", name]);
+    symlink("real.dot", sandbox.path("link.dot")).unwrap();
+    sandbox.shell("umask 027; exec \"$0\" emit m.nds plant -o link.dot").succeeds();
+    assert!(sandbox.path("link.dot").is_symlink() && sandbox.read("real.dot").contains("digraph"));
+    assert_eq!(mode("real.dot"), 0o640);
+
+    fs::set_permissions(sandbox.path("real.dot"), Permissions::from_mode(0o604)).unwrap();
+    emit("link.dot").succeeds();
+    assert_eq!(mode("real.dot"), 0o604);
+    fs::set_permissions(sandbox.path("real.dot"), Permissions::from_mode(0o444)).unwrap();
+    emit("real.dot").exits(2).complains("read-only");
+}
+
+#[test]
+fn streams_are_written_in_place() {
+    let sandbox = with_model();
+    for stream in ["-", "/dev/stdout", "/dev/fd/1"] {
+        sandbox.write("log", "first\n");
+        sandbox.shell(&format!("exec \"$0\" emit m.nds plant -o {stream} >> log")).succeeds();
+        assert!(
+            sandbox.read("log").starts_with("first\n") && sandbox.read("log").contains("digraph")
+        );
+    }
+    let through_a_pipe =
+        "mkfifo pipe; \"$0\" emit m.nds plant -o pipe & cat pipe; wait; test -p pipe";
+    sandbox.shell(through_a_pipe).succeeds().prints("digraph");
+}
+
+#[test]
+fn an_interrupt_while_writing_leaves_all_or_nothing() {
+    let complete = built().files();
+    for _ in 0..5 {
+        let sandbox = with_model();
+        let mut child = sandbox.command(NDSC).arg("m.nds").stdout(Stdio::null()).spawn().unwrap();
+        while child.try_wait().unwrap().is_none() {
+            if sandbox.path("m.out").exists() {
+                // SAFETY: the child has not been waited for, so the id is still its own.
+                unsafe { libc::kill(child.id() as libc::pid_t, libc::SIGINT) };
+                break;
+            }
+        }
+        child.wait().unwrap();
+        assert!(!sandbox.path("m.out").exists() || sandbox.files() == complete);
+    }
+}

@@ -1,0 +1,98 @@
+//! `sweep`.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::support::{Run, Sandbox, example, ndsc, ndsc_with_input, project, tool};
+
+fn sweep(model: &str, flags: &str) -> Run {
+    ndsc(["sweep", &example(model)].into_iter().chain(flags.split_whitespace()))
+}
+
+fn column(run: &Run, key: &str) -> Value {
+    run.json()["points"].as_array().unwrap().iter().map(|point| point[key].clone()).collect()
+}
+
+#[test]
+fn every_combination_in_order() {
+    let run = sweep("trains.nds", "-D OBS=1..2 -D CTL=0,1 --json --jobs 3").succeeds();
+    assert_eq!(column(&run, "params")[1], json!({"OBS": 1, "CTL": 1}));
+    assert_eq!(column(&run, "states"), json!([13, 16, 19, 26]));
+    assert_eq!(column(&run, "transitions"), json!([38, 34, 64, 66]));
+    assert_eq!(column(&run, "capacity"), json!([1, null, 1, null]));
+    assert_eq!(column(&run, "burst"), json!([null, 1, null, 1]));
+    sweep("trains.nds", "-D CTL=0,1").prints("delay 0; capacity 1\n").prints("delay 1; burst 1\n");
+}
+
+#[test]
+fn each_verdict_is_a_row_and_not_a_failure() {
+    let run = sweep("trains.nds", "-D CTL=1 -D LOSSES=0,1 --json").succeeds();
+    assert_eq!(column(&run, "verdict"), json!(["ok", "none"]));
+    let run = sweep("line.nds", "-D LOSSES=1 --json").succeeds();
+    assert_eq!(column(&run, "verdict"), json!(["idle"]));
+}
+
+#[test]
+fn a_point_that_fails_loses_no_other() {
+    for limit in ["--max-states 3000", "--max-memory 8M"] {
+        let run = sweep("line.nds", &format!("-D OBS=-1,1 -D N=9,2 --json {limit}")).succeeds();
+        assert_eq!(column(&run, "verdict"), json!(["error", "error", "limit", "ok"]));
+        assert_eq!(column(&run, "burst"), json!([null, null, 1, 1]));
+        run.complains("at OBS=-1 N=9:").complains("at OBS=1 N=9, the ");
+    }
+}
+
+#[test]
+fn a_fault_at_every_point_is_bad_input() {
+    assert_eq!(sweep("line.nds", "-D OSB=0..3").exits(2).complains("OBS").stdout, "");
+    ndsc_with_input(["sweep", "-", "-D", "N=1,2"], "param N = 1; plant").exits(2);
+    for flags in ["-D N=3..2", "-D N=2 -D N=3", "--shard 0/2", "--shard 3/2", "--format svg"] {
+        sweep("line.nds", flags).exits(2);
+    }
+}
+
+#[test]
+fn the_model_may_be_piped_in_or_import_others() {
+    let model = fs::read(example("door.nds")).unwrap();
+    let piped = ndsc_with_input(["sweep", "-", "-D", "OBS=0..2"], model).succeeds();
+    assert_eq!(piped.stdout, sweep("own_supervisor.nds", "-D OBS=0..2").succeeds().stdout);
+    assert_eq!(piped.stdout.matches(" ok ").count(), 3);
+}
+
+#[test]
+fn shards_add_up_to_the_whole() {
+    for format in ["text", "csv", "latex"] {
+        let rows = |shard: &str| -> Vec<String> {
+            let flags = format!("-D OBS=-1..1 -D LOSSES=0,1 -D CTL=1 --format {format} {shard}");
+            let is_row = |line: &&str| ["ok", "none", "error"].iter().any(|is| line.contains(is));
+            let text = sweep("trains.nds", &flags).succeeds().stdout.replace("booktabs", "");
+            text.lines().filter(is_row).map(str::to_owned).collect()
+        };
+        let whole = rows("");
+        assert_eq!(whole.len(), 6);
+        for count in [4, 7] {
+            let parts = (1..=count).flat_map(|number| rows(&format!("--shard {number}/{count}")));
+            assert_eq!(parts.collect::<Vec<_>>(), whole);
+        }
+    }
+}
+
+#[test]
+fn two_parameters_make_a_figure() {
+    sweep("door.nds", "-D OBS=0..2 -D CTL=0,1 --format svg").succeeds().prints("<svg");
+}
+
+#[test]
+#[cfg(unix)]
+fn the_recipe_for_gnu_parallel_works() {
+    let Some(_) = tool("parallel") else { return };
+    let page = fs::read_to_string(project("docs/sweep.md")).unwrap();
+    let recipe = page.split("```sh\n").find(|block| block.starts_with("parallel")).unwrap();
+    let sandbox = Sandbox::new();
+    sandbox.write("trains.nds", fs::read(example("trains.nds")).unwrap());
+    let recipe = recipe.split("```").next().unwrap();
+    sandbox.shell(&format!("set -e; HOME=$PWD PATH=${{0%/*}}:$PATH\n{recipe}")).succeeds();
+    let whole = sweep("trains.nds", "-D OBS=0..3 -D CTL=0..2 --format csv").succeeds();
+    assert_eq!(sandbox.read("trains.csv"), whole.stdout);
+}
