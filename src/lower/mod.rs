@@ -20,6 +20,8 @@ mod report;
 mod rules;
 mod scope;
 mod supervisors;
+#[cfg(test)]
+mod tests;
 mod warnings;
 
 use std::path::{Path, PathBuf};
