@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::declarations::{DeclaredAutomaton, Deferred, misplaced, too_many};
+use super::declarations::{DeclaredAutomaton, Deferred, too_many};
 use super::events::Places;
 use super::names::{Table, expect_single, only_name};
+use super::placement::misplaced;
 use super::report::{Fault, Outcome, duplicate, fail};
 use super::scope::Scope;
 use super::{Goal, Lowering};
@@ -173,11 +174,15 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn make_room_for_states(&mut self, count: usize, span: Span) -> Outcome {
         self.unit.state_count = self.unit.state_count.saturating_add(count);
-        if self.unit.state_count > MAX_STATES {
-            return fail(too_many("states in its automata", MAX_STATES, span));
-        }
-        Ok(())
+        check_state_count(self.unit.state_count, span)
     }
+}
+
+fn check_state_count(count: usize, span: Span) -> Outcome {
+    if count > MAX_STATES {
+        return fail(too_many("states in its automata", MAX_STATES, span));
+    }
+    Ok(())
 }
 
 pub fn unknown_state(owner: &Name, state: &str, span: Span, states: &Table<()>) -> Diagnostic {
@@ -229,9 +234,7 @@ impl<'a> Reader<'_, 'a> {
             if pattern.has_wildcard {
                 return fail(super::events::wildcard_declares(pattern.span));
             }
-            if pattern.len() > MAX_STATES {
-                return lowering.make_room_for_states(pattern.len(), pattern.span);
-            }
+            check_state_count(pattern.len(), pattern.span)?;
             let mut states = pattern.names(&lowering.steps)?;
             states.try_for_each(|state| self.add_state(lowering, state, pattern.span).map(drop))
         })
@@ -328,6 +331,7 @@ impl<'a> Reader<'_, 'a> {
             self.said.marked_wildcards.push((name, scope.clone()));
             return Ok(());
         }
+        check_state_count(pattern.len(), pattern.span)?;
         for state in pattern.names(&lowering.steps)? {
             let place = self.mention(lowering, state, pattern.span)?;
             self.said.marked.get_or_insert_default().push(place);

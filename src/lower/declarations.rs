@@ -9,13 +9,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::events::EventFacts;
 use super::imports::FromFile;
 use super::names::{Pattern, Table};
+use super::placement::misplaced;
 use super::report::{Fault, Outcome, duplicate, fail};
 use super::scope::Scope;
 use super::{Defined, Definition, Goal, Lowering};
 use crate::automaton::Name;
 use crate::diagnostic::{Code, Diagnostic, FileId, Span, Speller, listed, quoted};
 use crate::syntax::ast::{self, Block, Item, ItemKind, Role, Side};
-use crate::syntax::{STATEMENT_WORDS, normalized};
+use crate::syntax::normalized;
 
 const MAX_AUTOMATA: usize = 100_000;
 
@@ -303,47 +304,4 @@ impl<'a> Lowering<'a> {
             self.report.add(Diagnostic::new(Code::UnknownDefine, start, message).help(help));
         }
     }
-}
-
-/// The error for a statement that cannot stand at `place`.
-pub fn misplaced(item: &Item, place: &str) -> Diagnostic {
-    const TOP: &str = "at the top level";
-    const AUTOMATON: &str = "in a plant, a spec or a supervisor";
-    let (what, home) = match &item.kind {
-        ItemKind::Setting { name, .. } if !super::channels::is_setting(&name.text) => {
-            let message = format!("no statement starts with {}", quoted(&name.text));
-            return Diagnostic::new(Code::Syntax, name.span, message)
-                .help("a transition is written `A -> B on e;`, and events `controllable a, b;`")
-                .suggest(Speller::new(&name.text).nearest(STATEMENT_WORDS));
-        }
-        ItemKind::Param { .. } => {
-            let message = "a parameter cannot be declared inside a block";
-            return Diagnostic::new(Code::Misplaced, item.span, message)
-                .help("move it to the top level, outside any `for` or `if`");
-        }
-        ItemKind::Events { .. } => ("a declaration of events", TOP),
-        ItemKind::Automaton { .. } | ItemKind::AutomatonFrom { .. } => ("an automaton", TOP),
-        ItemKind::Channel { .. } => ("a channel", TOP),
-        ItemKind::Import(_) => ("an import", TOP),
-        ItemKind::Labels(_) => ("`labels`", TOP),
-        ItemKind::Tex(_) => ("`tex`", TOP),
-        ItemKind::Initial(_) => ("`initial`", AUTOMATON),
-        ItemKind::Marked(_) => ("`marked`", AUTOMATON),
-        ItemKind::Alphabet(_) => ("`alphabet`", AUTOMATON),
-        ItemKind::States(_) => ("`states`", AUTOMATON),
-        ItemKind::Transition { .. } => ("a transition", AUTOMATON),
-        ItemKind::Never(_) | ItemKind::Needs { .. } => ("a rule", "in a spec"),
-        ItemKind::Setting { .. } => ("a setting", "in a channel"),
-        ItemKind::Label { .. } => ("an event's number", "in `labels { … }`"),
-        ItemKind::Symbol { .. } => ("a symbol", "in `tex { … }`"),
-        ItemKind::For { .. } | ItemKind::If { .. } | ItemKind::Error => ("this", "elsewhere"),
-    };
-    let help = match (&item.kind, place) {
-        (ItemKind::Label { .. }, TOP) => "a parameter is declared as `param N = 2;`".to_owned(),
-        (ItemKind::Label { .. }, "in a channel") => "a setting has no `=`: `delay 1;`".to_owned(),
-        (ItemKind::Label { .. }, "in `tex`") => "a symbol is a string: `a = \"x\";`".to_owned(),
-        _ => format!("it belongs {home}"),
-    };
-    let what = if help.starts_with("it") { what } else { "this assignment" };
-    Diagnostic::new(Code::Misplaced, item.span, format!("{what} cannot stand {place}")).help(help)
 }

@@ -271,7 +271,11 @@ fn binary(operator: Operator, left: Term, right: Term, span: Span) -> Outcome<Te
         });
     }
     let Some(interval) = interval(operator, &left, &right) else {
-        let message = if operands.is_some() { "this overflows" } else { "this may overflow" };
+        let message = if operands.is_some() {
+            "this arithmetic overflows"
+        } else {
+            "this arithmetic may overflow"
+        };
         let note = format!("integers lie between {} and {}", i64::MIN, i64::MAX);
         return fail(Diagnostic::new(Code::Overflow, span, message).note(note));
     };

@@ -11,9 +11,11 @@ mod declarations;
 mod events;
 mod expression;
 mod files;
+mod forecast;
 mod imports;
 mod model;
 mod names;
+mod placement;
 mod presentation;
 mod repetition;
 mod report;
@@ -122,10 +124,12 @@ fn run<T>(
     lowering.include_main(path, bytes);
     lowering.check_defines();
     let result = finish(&mut lowering);
+    let is_whole = lowering.report.failures() == 0;
     let (sources, diagnostics) = lowering.report.finish();
+    debug_assert_eq!(is_whole, !diagnostics.iter().any(Diagnostic::is_error));
     Compilation {
         sources,
-        model: (!diagnostics.iter().any(Diagnostic::is_error)).then_some(result),
+        model: is_whole.then_some(result),
         diagnostics,
         imports: lowering.imports.paths.into_iter().collect(),
         definitions: lowering.unit.definitions,

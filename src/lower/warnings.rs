@@ -28,7 +28,7 @@ pub const BUILT_IN_TARGETS: [&str; 13] = [
 ];
 
 /// One slip can cut off many states; the first few show it.
-const MAX_PER_AUTOMATON: usize = 3;
+const MAX_PER_AUTOMATON: usize = 10;
 
 impl Lowering<'_> {
     /// States that look like typing slips. Another tool's file has none.

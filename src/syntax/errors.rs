@@ -79,23 +79,30 @@ pub struct SyntaxError<'a> {
     previous: Token,
     /// The first token of the statement.
     first: Token,
+    /// The `needs` of a statement such as `initial needs;`, which the grammar took for a rule.
+    needs_after_keyword: Option<Token>,
 }
 
 pub fn in_context(file: FileId, text: &str, errors: Vec<Unexpected>) -> Vec<SyntaxError<'_>> {
     let mut tokens = tokens(file, text).filter(|token| !token.kind.is_comment()).peekable();
     let mut previous = Token { kind: TokenKind::Semicolon, span: Span::new(file, 0..0) };
-    let mut first = previous;
+    let (mut first, mut needs_after_keyword) = (previous, None);
     let place = |Unexpected { found, expected }| {
         let start = found.map_or(u32::MAX, |token| token.span.start);
         while let Some(token) = tokens.next_if(|token| token.span.start < start) {
             use TokenKind::{CloseBrace, OpenBrace, Semicolon};
             if matches!(previous.kind, Semicolon | OpenBrace | CloseBrace) {
-                first = token;
+                (first, needs_after_keyword) = (token, None);
+            } else if previous == first
+                && matches!(first.kind, TokenKind::Keyword(_))
+                && token.kind == TokenKind::Keyword(Keyword::Needs)
+            {
+                needs_after_keyword = Some(token);
             }
             previous = token;
         }
         let expected = expected.iter().map(|name| name.trim_matches('"').to_owned()).collect();
-        SyntaxError { text, found, expected, previous, first }
+        SyntaxError { text, found, expected, previous, first, needs_after_keyword }
     };
     errors.into_iter().map(place).collect()
 }
@@ -146,7 +153,11 @@ impl SyntaxError<'_> {
             let message = format!("`{text}` is a reserved word");
             let help = format!("to use it as a name, write it in backquotes: `{text}`");
             let replacement = Some(format!("`{text}`"));
-            let error = Diagnostic::new(Code::ReservedWord, word.span, message).help(help);
+            let mut error = Diagnostic::new(Code::ReservedWord, word.span, message).help(help);
+            if text.ends_with("observable") {
+                error =
+                    error.note(format!("as a keyword it comes second: `controllable {text} e;`"));
+            }
             return Diagnostic { replacement, ..error };
         }
         if self.is_stray_brace() {
@@ -186,10 +197,11 @@ impl SyntaxError<'_> {
             found.kind,
             Arrow | Assign | CloseBracket | Comma | Dot | DotDot | OpenBracket | Semicolon
         );
-        if follows_names && self.previous.kind != TokenKind::Keyword(Keyword::Needs) {
-            return Some(self.previous).filter(is_reserved);
-        }
-        Some(found).filter(|token| is_reserved(token) && self.expects("name"))
+        let lacks_condition =
+            self.previous.kind == TokenKind::Keyword(Keyword::Needs) && found.kind == Semicolon;
+        let before = Some(self.previous).filter(|_| follows_names && !lacks_condition);
+        let here = Some(found).filter(|_| self.expects("name"));
+        self.needs_after_keyword.or(before).or(here).filter(is_reserved)
     }
 
     /// Folds the keywords that are names, and the operators, into a word each.
@@ -223,6 +235,9 @@ impl SyntaxError<'_> {
         use TokenKind::{Assign, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
         let found = self.found.map(|token| token.kind);
         Some(match (self.first.kind, found) {
+            (_, Some(TokenKind::Semicolon)) if self.expects_statement() => {
+                "remove it: a statement ends in one `;`, and a block in none"
+            }
             _ if self.expects_statement() => return None,
             (_, Some(Assign)) if self.expects("==") => "a comparison is written `==`",
             (_, Some(Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual))

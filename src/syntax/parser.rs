@@ -63,7 +63,7 @@ pub fn parse(file: FileId, text: &str) -> (File, Vec<Diagnostic>) {
     builder.unexpected.retain(|error| error.found.is_some() || !was_cut_short);
     for error in errors::in_context(file, text, builder.unexpected) {
         let is_stray_brace = error.is_stray_brace();
-        let is_echo = is_stray_brace && sieve.tree.braces_in_doubt;
+        let is_echo = is_stray_brace && sieve.tree.braces_in_doubt && !diagnostics.is_empty();
         if !is_echo && sieve.is_new(error.extent()) {
             diagnostics.push(error.describe());
         }

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Code, Diagnostic, Span, Speller, listed, quoted};
 use crate::lower::Lowering;
-use crate::lower::declarations::{DeclaredChannel, misplaced};
+use crate::lower::declarations::DeclaredChannel;
+use crate::lower::placement::misplaced;
 use crate::lower::report::{Fault, Outcome, duplicate, fail};
 use crate::lower::scope::Scope;
 use crate::syntax::ast::{self, Element, ExprKind, ItemKind, Side, Value, ValueKind, Word};

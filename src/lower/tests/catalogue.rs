@@ -156,6 +156,6 @@ fn long_lines_and_control_characters_stay_off_the_terminal() {
     let output = rendered(&compiled(format!(
         "/* {padding} */ controllable `\x1b[2J`; /* {padding} */ controllable `\x1b[2J`; /* {padding} */"
     )));
-    assert!(output.contains("[duplicate]") && output.contains(":1:200051"), "{output}");
+    assert!(output.contains("[duplicate]") && output.contains(":1:200049"), "{output}");
     assert!(output.len() < 3000 && !output.contains('\x1b'), "{output}");
 }
