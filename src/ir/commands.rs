@@ -5,6 +5,9 @@ use crate::automaton::EventId;
 /// The most controllable events under `commands all`, which then has about a million commands.
 pub const MAX_EVENTS_IN_ALL_COMMANDS: usize = 20;
 
+/// The most events that the commands of any other set may mention between them.
+pub const MAX_EVENTS_IN_COMMANDS: usize = 1024;
+
 /// A command's place in [`Commands`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CommandId(pub u32);
@@ -48,6 +51,17 @@ impl Commands {
             .enumerate()
             .filter(move |&(place, _)| is_member(place))
             .map(|(_, &event)| event)
+    }
+
+    /// The events that some command contains, sorted.
+    pub fn mentioned(&self) -> Vec<EventId> {
+        let mut events = match self {
+            Commands::All(events) => events.clone(),
+            Commands::Listed(commands) => commands.concat(),
+        };
+        events.sort_unstable();
+        events.dedup();
+        events
     }
 
     pub fn contains(&self, command: CommandId, event: EventId) -> bool {

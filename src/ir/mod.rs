@@ -9,7 +9,7 @@ mod settings;
 use std::collections::BTreeMap;
 
 pub use channel::{Channels, ControlChannel, Execute, LossyCommands, ObservationChannel, Order};
-pub use commands::{CommandId, Commands, MAX_EVENTS_IN_ALL_COMMANDS};
+pub use commands::{CommandId, Commands, MAX_EVENTS_IN_ALL_COMMANDS, MAX_EVENTS_IN_COMMANDS};
 pub use predicate::{Expr, Operator, StateRef};
 pub use settings::Setting;
 

@@ -66,6 +66,20 @@ impl Expr {
         self.value(state_of) != 0
     }
 
+    pub fn visit_states(&self, visit: &mut impl FnMut(StateRef)) {
+        match self {
+            Expr::Constant(_) => {}
+            Expr::Count(refs) => refs.iter().copied().for_each(visit),
+            Expr::Not(operand) => operand.visit_states(visit),
+            Expr::And(operands) | Expr::Or(operands) => {
+                operands.iter().for_each(|operand| operand.visit_states(visit))
+            }
+            Expr::Binary(_, left, right) => {
+                [left, right].iter().for_each(|operand| operand.visit_states(visit))
+            }
+        }
+    }
+
     fn value(&self, state_of: &impl Fn(usize) -> StateId) -> i64 {
         match self {
             Expr::Constant(value) => *value,

@@ -42,7 +42,7 @@ impl Uplink {
 }
 
 /// From the supervisor to the plant: the control channel, command execution and the loss counter.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Downlink<C> {
     pub queue: Queue<C>,
     pub in_force: Option<C>,

@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use crate::automaton::{EventId, Label, StateId};
+use crate::automaton::{EventId, Label, StateId, explore};
+use crate::budget::{Limited, Pass};
 use crate::ir::{Model, RuleKind};
 
 /// The state of each plant and then, where specs are watching, of each spec automaton.
@@ -93,6 +94,19 @@ impl<'m> Plant<'m> {
             }
             visit(next);
         }
+    }
+
+    /// Whether `G` can ever do a controllable event.
+    pub fn can_be_controlled(&self, pass: &Pass) -> Limited<bool> {
+        let mut found = false;
+        explore(Some(self.initial()), pass, |state, successors| {
+            self.steps(state, |event, next| {
+                found |= self.model.event(event).controllable;
+                successors.extend((!found).then_some((event, next)));
+            });
+            Ok(false)
+        })?;
+        Ok(found)
     }
 
     /// Judges a step of `G` from `before`, and moves the spec automata in `after`.

@@ -3,7 +3,7 @@
 mod target;
 mod transformed;
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -14,7 +14,9 @@ use crate::automaton::{Automaton, EventId, Graph, StateLabels};
 use crate::budget::{Budget, Limited};
 use crate::ir::Model;
 use crate::network::Network;
-use crate::synthesis::{closed_loop, plain};
+use crate::synthesis::engine::{self, Solution};
+use crate::synthesis::reduce::{Reduced, reduce};
+use crate::synthesis::supervisor::Supervisor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Size {
@@ -36,12 +38,20 @@ pub enum Verdict {
 pub struct Problem<'m> {
     pub model: &'m Model,
     pub network: Network<'m>,
+    solution: OnceCell<Option<Solution>>,
+    reduced: OnceCell<Reduced>,
     automata: RefCell<HashMap<Target, Option<Arc<Automaton>>>>,
 }
 
 impl<'m> Problem<'m> {
     pub fn new(model: &'m Model) -> Self {
-        Problem { model, network: Network::new(model), automata: RefCell::default() }
+        Problem {
+            model,
+            network: Network::new(model),
+            solution: OnceCell::new(),
+            reduced: OnceCell::new(),
+            automata: RefCell::default(),
+        }
     }
 
     /// `None` if there is no supervisor, or no such component ([`Target::why_absent`]).
@@ -60,33 +70,55 @@ impl<'m> Problem<'m> {
 
     /// Cheaper than [`Problem::target`], by far for a large `supervisor`.
     pub fn size(&self, target: Target, budget: &Budget) -> Limited<Option<Size>> {
-        Ok(self.target(target, budget)?.map(|automaton| Size::of(&automaton.graph)))
+        if !matches!(target, Target::Supervisor | Target::Reduced) {
+            return Ok(self.target(target, budget)?.map(|automaton| Size::of(&automaton.graph)));
+        }
+        Ok(self.compact(target, budget)?.map(|supervisor| {
+            let states = supervisor.graph.state_count();
+            Size { states, transitions: supervisor.transition_count(), marked: states }
+        }))
+    }
+
+    /// `reduced`, or else `supervisor`, before its commands are spelled out.
+    pub fn compact(&self, target: Target, budget: &Budget) -> Limited<Option<&Supervisor>> {
+        Ok(match target {
+            Target::Reduced => self.reduced(budget)?.map(|reduced| &reduced.supervisor),
+            _ => self.solution(budget)?.map(|solution| &solution.supervisor),
+        })
+    }
+
+    fn reduced(&self, budget: &Budget) -> Limited<Option<&Reduced>> {
+        let Some(solution) = self.solution(budget)? else { return Ok(None) };
+        cached(&self.reduced, || reduce(&self.network, solution, budget)).map(Some)
     }
 
     pub fn verdict(&self, budget: &Budget) -> Limited<Verdict> {
-        let Some(behaviour) = self.target(Target::Behaviour, budget)? else {
-            return Ok(Verdict::None);
-        };
-        let plant = self.network.plant_automaton(&budget.pass("plant"))?;
-        let acts = |graph: &Graph| {
-            graph.transitions().any(|(_, event, _)| self.model.event(event).controllable)
-        };
-        Ok(if !acts(&behaviour.graph) && acts(&plant.graph) { Verdict::Idle } else { Verdict::Ok })
+        let Some(solution) = self.solution(budget)? else { return Ok(Verdict::None) };
+        let acts = self
+            .model
+            .events
+            .iter()
+            .zip(&solution.happens)
+            .any(|(event, &happens)| event.controllable && happens);
+        let is_idle = !acts && self.network.plant.can_be_controlled(&budget.pass("plant"))?;
+        Ok(if is_idle { Verdict::Idle } else { Verdict::Ok })
     }
 
     /// The plant events that never happen in the closed loop; none if there is no supervisor.
     pub fn dead_events(&self, budget: &Budget) -> Limited<Vec<EventId>> {
-        let Some(behaviour) = self.target(Target::Behaviour, budget)? else {
-            return Ok(Vec::new());
-        };
-        let happens = |event| behaviour.graph.transitions().any(|(_, other, _)| other == event);
-        Ok(self.model.event_ids().filter(|&event| !happens(event)).collect())
+        let Some(solution) = self.solution(budget)? else { return Ok(Vec::new()) };
+        Ok(self.model.event_ids().filter(|event| !solution.happens[event.index()]).collect())
+    }
+
+    /// The engine's result; `None` if there is no supervisor.
+    pub fn solution(&self, budget: &Budget) -> Limited<Option<&Solution>> {
+        cached(&self.solution, || engine::solve(&self.network, budget)).map(Option::as_ref)
     }
 
     /// Whether `reduced` stopped looking for merges before it had tried them all. It is correct
     /// either way.
     pub fn is_reduction_cut_short(&self, budget: &Budget) -> Limited<bool> {
-        self.target(Target::Reduced, budget).map(|_| true)
+        Ok(self.reduced(budget)?.is_some_and(|reduced| reduced.is_cut_short))
     }
 
     pub fn transformed(&self, budget: &Budget) -> Limited<Transformed> {
@@ -110,29 +142,36 @@ impl<'m> Problem<'m> {
                 model.components().nth(place).map(|component| component.to_automaton(model))
             }
             Target::DeclaredSupervisor(place) => Some(model.supervisors[place].to_automaton()),
-            Target::Supervisor | Target::Reduced => {
-                let graph = plain::supervisor(network, &budget.pass("supervisor"))?;
-                let events = alphabet
-                    .seen_actions()
-                    .into_iter()
-                    .map(|action| alphabet.event(action))
-                    .collect();
-                graph.initial().map(|_| numbered(events, graph))
-            }
-            Target::ClosedLoop | Target::Behaviour => {
-                let Some(supervisor) = self.target(Target::Supervisor, budget)? else {
-                    return Ok(None);
+            Target::Supervisor | Target::Reduced | Target::ClosedLoop | Target::Behaviour => {
+                let Some(solution) = self.solution(budget)? else { return Ok(None) };
+                let seen = || {
+                    alphabet
+                        .seen_actions()
+                        .into_iter()
+                        .map(|action| alphabet.event(action))
+                        .collect()
                 };
-                let pass = budget.pass("closed-loop");
-                let events = match target {
-                    Target::ClosedLoop => alphabet.events(),
-                    _ => model.events.iter().map(|event| event.to_event()).collect(),
+                let plain = || model.events.iter().map(|event| event.to_event()).collect();
+                let (graph, events) = match target {
+                    Target::ClosedLoop => {
+                        (solution.closed_loop(network, budget)?, alphabet.events())
+                    }
+                    Target::Behaviour => (solution.behaviour(network, budget)?, plain()),
+                    _ => {
+                        let Some(compact) = self.compact(target, budget)? else { return Ok(None) };
+                        (compact.spelled_out(&budget.pass("spell out"))?, seen())
+                    }
                 };
-                let product = closed_loop::product(network, &supervisor.graph, &pass)?;
-                let graph = closed_loop::project(&product, events.len(), &pass)?;
                 Some(numbered(events, graph))
             }
         })
+    }
+}
+
+fn cached<T>(cell: &OnceCell<T>, compute: impl FnOnce() -> Limited<T>) -> Limited<&T> {
+    match cell.get() {
+        Some(known) => Ok(known),
+        None => compute().map(|value| cell.get_or_init(|| value)),
     }
 }
 

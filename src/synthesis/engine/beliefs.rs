@@ -1,0 +1,275 @@
+//! Synthesis over a network: the observer of the safe beliefs, and then the blocking ones dropped.
+
+use super::bits::{Bits, singletons, subsets};
+use super::closure::Closure;
+use super::downlinks::Command;
+use super::futures::Future;
+use super::nonblocking;
+use super::space::{Point, Space};
+use super::uplinks::UplinkId;
+use crate::automaton::{Edge, EventId, Graph, SliceTable, StateId};
+use crate::budget::{Limited, Pass};
+use crate::network::counter;
+
+/// The supervisor before minimisation, and which events matter to each of its states.
+pub struct Observer {
+    pub graph: Graph,
+    pub care: Vec<u32>,
+}
+
+/// Sets `happens` for the unobservable events that do.
+pub fn observer<const W: usize>(
+    space: &mut Space<W>,
+    happens: &mut [bool],
+    pass: &Pass,
+) -> Limited<Observer> {
+    let mut builder = Builder {
+        space,
+        pass,
+        beliefs: SliceTable::default(),
+        closure: Closure::default(),
+        candidate: Vec::new(),
+        sent: Vec::new(),
+        observed: Vec::new(),
+    };
+    let (mut graph, mut care) = (Graph::default(), Vec::new());
+    let (mut waiting, mut hopeless) = (Vec::new(), Vec::new());
+    builder.start()?;
+    let (mut points, mut row) = (Vec::new(), Vec::new());
+    while graph.state_count() < builder.beliefs.len() {
+        let belief = StateId::new(graph.state_count());
+        let sends = builder.read(belief, &mut points);
+        care.push(builder.send_edges(&points, sends, &mut row)?);
+        if row.is_empty() && builder.needs_command(&points) {
+            hopeless.push(belief);
+        } else {
+            builder.observation_edges(&points, &mut row)?;
+            builder.list_waiting(&points, |point| waiting.push((point, belief)))?;
+        }
+        pass.hold(graph.transition_count() + row.len())?;
+        graph.push_state(true, &mut row);
+    }
+    pass.produced(graph.state_count(), graph.transition_count());
+    let hidden = builder.hidden_events()?;
+
+    let pass = pass.budget().pass("nonblocking");
+    let dropped = nonblocking::dropped(space, &graph, &waiting, &hopeless, &pass)?;
+    let (graph, kept) = nonblocking::remainder(&graph, &dropped);
+    for belief in kept.iter().filter_map(|belief| hidden.of_belief.get(belief.index())) {
+        hidden.sets.row(*belief as usize).iter().for_each(|event| happens[event.index()] = true);
+    }
+    pass.produced(graph.state_count(), graph.transition_count());
+    Ok(Observer { graph, care: kept.iter().map(|belief| care[belief.index()]).collect() })
+}
+
+/// The unobservable events that can happen in each belief.
+#[derive(Default)]
+struct HiddenEvents {
+    sets: SliceTable<EventId>,
+    of_belief: Vec<u32>,
+}
+
+struct Builder<'s, 'a, const W: usize> {
+    space: &'s mut Space<'a, W>,
+    pass: &'s Pass<'s>,
+    /// Each is the send counter, in the shape of a point, and then the points.
+    beliefs: SliceTable<Point>,
+    closure: Closure,
+    candidate: Vec<Point>,
+    sent: Vec<Future>,
+    observed: Vec<(EventId, Point, StateId, bool)>,
+}
+
+type Located = (Point, StateId);
+
+impl<const W: usize> Builder<'_, '_, W> {
+    fn start(&mut self) -> Limited<()> {
+        let point = self.space.initial()?;
+        let state = self.space.futures.state(point.future);
+        self.closure.add(self.space, point, state, false)?;
+        self.number(counter::RESET).map(drop)
+    }
+
+    /// Copies a belief's points, and returns its send counter.
+    fn read(&self, belief: StateId, points: &mut Vec<Located>) -> u32 {
+        let row = self.beliefs.row(belief.index());
+        points.clear();
+        points
+            .extend(row[1..].iter().map(|&point| (point, self.space.futures.state(point.future))));
+        row[0].future.word()
+    }
+
+    /// Closes the belief under construction. `None` if it needs a command and can send no more.
+    fn number(&mut self, sends: u32) -> Limited<Option<StateId>> {
+        self.candidate.clear();
+        self.candidate.push(Point { uplink: UplinkId::EMPTY, future: Future::from_word(sends) });
+        self.closure.finish(self.space, &mut self.candidate)?;
+        let mut quiet =
+            self.candidate[1..].iter().take_while(|point| point.uplink == UplinkId::EMPTY);
+        if self.count_send(sends).is_none()
+            && quiet.any(|point| self.waits_for_command(point.future))
+        {
+            return Ok(None);
+        }
+        self.pass.hold(self.beliefs.rows().items().len() + self.candidate.len())?;
+        let belief = StateId::new(self.beliefs.insert(&self.candidate).0);
+        self.pass.reach(self.beliefs.len())?;
+        Ok(Some(belief))
+    }
+
+    fn count_send(&self, sends: u32) -> Option<u32> {
+        counter::count(self.space.futures.places().channel.send_bound(), sends)
+    }
+
+    fn waits_for_command(&self, future: Future) -> bool {
+        let futures = &self.space.futures;
+        let place = futures.places().at(futures.state(future));
+        place.is_resting && place.is_anchor && futures.downlinks.can_be_idle(futures.set(future))
+    }
+
+    fn needs_command(&self, points: &[Located]) -> bool {
+        quiet(points).any(|(point, _)| self.waits_for_command(point.future))
+    }
+
+    fn list_waiting(&mut self, points: &[Located], mut visit: impl FnMut(Point)) -> Limited<()> {
+        let futures = &mut self.space.futures;
+        for &(point, state) in quiet(points) {
+            if futures.places().at(state).is_anchor {
+                for link in futures.downlinks.waiting(futures.set(point.future), state) {
+                    visit(Point { future: futures.leaf(state, &[link])?, ..point });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn observation_edges(&mut self, points: &[Located], row: &mut Vec<Edge>) -> Limited<()> {
+        let mut observed = std::mem::take(&mut self.observed);
+        for &(point, state) in points {
+            // What the plant could do before the delivery is in this belief, and is delivered too.
+            let is_closed = !self.space.uplinks.is_due(point.uplink);
+            let deliveries = self.space.uplinks.deliveries(point.uplink).iter();
+            observed.extend(
+                deliveries
+                    .map(|&(seen, uplink)| (seen, Point { uplink, ..point }, state, is_closed)),
+            );
+        }
+        observed.sort_by_key(|&(seen, ..)| seen);
+        for group in observed.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, point, state, is_closed) in group {
+                self.closure.add(self.space, point, state, is_closed)?;
+            }
+            let target =
+                self.number(counter::RESET)?.expect("a supervisor may send after an observation");
+            row.push(Edge { event: group[0].0, target });
+        }
+        observed.clear();
+        self.observed = observed;
+        Ok(())
+    }
+
+    /// Adds the safe commands, and returns the events by which they were told apart.
+    fn send_edges(&mut self, points: &[Located], sends: u32, row: &mut Vec<Edge>) -> Limited<u32> {
+        let Some(sends) = self.count_send(sends) else { return Ok(0) };
+        let (mut relevant, mut fatal) = (Bits::NONE, Bits::NONE);
+        for (point, _) in points {
+            let outlook = self.space.futures.outlook(point.future);
+            relevant |= outlook.relevant;
+            fatal |= outlook.fatal;
+        }
+        let coding = self.space.coding;
+        let Some(all) = coding.all else {
+            let mut targets = rustc_hash::FxHashMap::default();
+            for code in 0..self.space.listed.len() as u32 {
+                let command = self.space.command(code);
+                let command = Command { events: command.events & relevant, ..command };
+                if !command.events.meets(fatal) {
+                    let target = match targets.get(&command) {
+                        Some(&known) => known,
+                        None => self.after_send(points, command, sends)?,
+                    };
+                    targets.insert(command, target);
+                    row.extend(target.map(|target| Edge { event: coding.event(code), target }));
+                }
+            }
+            return Ok(0);
+        };
+        let mut allowed = (relevant - fatal).low();
+        if !self.space.futures.downlinks.is_orderly {
+            // A larger command is never safer, so what is unsafe alone is so in any company.
+            for code in singletons(allowed) {
+                if self.send_all(points, self.space.command(code))? == Some(Future::UNSAFE) {
+                    allowed &= !code;
+                }
+            }
+        }
+        // When every event matters, the empty subset stands for no command.
+        for code in subsets(allowed).skip(usize::from(relevant.low() == all)) {
+            let target = self.after_send(points, self.space.command(code), sends)?;
+            row.extend(target.map(|target| Edge { event: coding.event(code), target }));
+        }
+        Ok(relevant.low())
+    }
+
+    /// Fills `sent` with each point's future after the command, or tells how one is lost.
+    fn send_all(&mut self, points: &[Located], command: Command<W>) -> Limited<Option<Future>> {
+        self.pass.tick()?;
+        self.sent.clear();
+        for (point, _) in points {
+            let future = self.space.futures.send(point.future, command)?;
+            if future.is_lost() {
+                return Ok(Some(future));
+            }
+            self.sent.push(future);
+        }
+        Ok(None)
+    }
+
+    fn after_send(
+        &mut self,
+        points: &[Located],
+        command: Command<W>,
+        sends: u32,
+    ) -> Limited<Option<StateId>> {
+        if self.send_all(points, command)?.is_some() {
+            return Ok(None);
+        }
+        for (&(point, state), &future) in points.iter().zip(&self.sent) {
+            self.closure.add(self.space, Point { future, ..point }, state, false)?;
+        }
+        self.number(sends)
+    }
+
+    /// Frees the beliefs, and keeps of them only what the summary needs.
+    fn hidden_events(self) -> Limited<HiddenEvents> {
+        let (futures, mut hidden, mut events) =
+            (&self.space.futures, HiddenEvents::default(), Vec::new());
+        let model = futures.places().model;
+        if model.events.iter().all(|event| event.observable) {
+            return Ok(hidden);
+        }
+        for belief in 0..self.beliefs.len() {
+            self.pass.tick()?;
+            events.clear();
+            for point in &self.beliefs.row(belief)[1..] {
+                let edges = futures.edges(point.future).iter().enumerate();
+                let edges =
+                    edges.filter(|(place, _)| futures.step(point.future, *place) != Future::NONE);
+                events.extend(
+                    edges
+                        .map(|(_, edge)| edge.event)
+                        .filter(|&event| !model.event(event).observable),
+                );
+            }
+            events.sort_unstable();
+            events.dedup();
+            hidden.of_belief.push(hidden.sets.insert(&events).0 as u32);
+        }
+        Ok(hidden)
+    }
+}
+
+/// The points with no message under way. They sort first.
+fn quiet(points: &[Located]) -> impl Iterator<Item = &Located> {
+    points.iter().take_while(|(point, _)| point.uplink == UplinkId::EMPTY)
+}

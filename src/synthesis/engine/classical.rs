@@ -1,0 +1,191 @@
+//! Synthesis without channels.
+
+use super::nonblocking::{self, Watched};
+use super::product::{Product, SINK, START};
+use crate::automaton::{Edge, EventId, Graph, SliceTable, StateId, explore};
+use crate::budget::{Budget, Limited, Pass};
+use crate::network::{Action, Network};
+
+pub struct Classical<'a> {
+    product: &'a Product,
+    /// By plant event: its number among the seen events.
+    seen: Vec<Option<EventId>>,
+    /// By seen event: the plant event.
+    events: Vec<EventId>,
+}
+
+impl<'a> Classical<'a> {
+    pub fn new(network: &Network, product: &'a Product) -> Self {
+        let events = network
+            .model
+            .event_ids()
+            .filter(|&event| network.alphabet.is_seen(Action::Plant(event)));
+        Classical { product, seen: network.alphabet.seen_numbers(), events: events.collect() }
+    }
+
+    /// The supervisor before minimisation. Sets `happens` for the unobservable events that do.
+    pub fn observer(&mut self, happens: &mut [bool], budget: &Budget) -> Limited<Graph> {
+        let graph = &self.product.graph;
+        if self.events.len() == self.seen.len() && graph.is_deterministic() {
+            // A belief is one state, and the product has had its fixpoint.
+            let (mut observer, mut row) = (Graph::default(), Vec::new());
+            for state in graph.states().skip(1) {
+                let legal = graph.edges(state).iter().filter(|edge| edge.target != SINK);
+                row.extend(
+                    legal.map(|&edge| Edge {
+                        target: StateId::new(edge.target.index() - 1),
+                        ..edge
+                    }),
+                );
+                observer.push_state(true, &mut row);
+            }
+            return Ok(observer);
+        }
+        let (observer, beliefs) = self.beliefs(&budget.pass("beliefs"))?;
+        let pass = budget.pass("nonblocking");
+        let anchors = self.product.anchors();
+        let members = |belief: StateId| beliefs.row(belief.index()).iter().copied();
+        let pairs =
+            observer.states().flat_map(|belief| members(belief).map(move |state| (state, belief)));
+        let waiting: Vec<_> = pairs.filter(|(state, _)| anchors[state.index()]).collect();
+        let dropped = nonblocking::dropped(self, &observer, &waiting, &[], &pass)?;
+        let (observer, kept) = nonblocking::remainder(&observer, &dropped);
+        for edge in kept.into_iter().flat_map(members).flat_map(|state| graph.edges(state)) {
+            happens[edge.event.index()] |= self.seen[edge.event.index()].is_none();
+        }
+        Ok(observer)
+    }
+
+    /// The subset construction, without the steps that may be a violation.
+    fn beliefs(&self, pass: &Pass) -> Limited<(Graph, SliceTable<StateId>)> {
+        let graph = &self.product.graph;
+        let hidden = crate::automaton::Rows::grouped(graph.state_count(), || {
+            let steps =
+                graph.transitions().filter(|&(_, event, _)| self.seen[event.index()].is_none());
+            steps.map(|(source, _, target)| (source.index(), target))
+        });
+        let mut is_member = vec![false; graph.state_count()];
+        let mut close = |members: &mut Vec<StateId>| {
+            let mut is_new =
+                |state: &StateId| !std::mem::replace(&mut is_member[state.index()], true);
+            members.retain(&mut is_new);
+            let mut done = 0;
+            while let Some(state) = members.get(done) {
+                members.extend(hidden.row(state.index()).iter().copied().filter(&mut is_new));
+                done += 1;
+            }
+            members.iter().for_each(|state| is_member[state.index()] = false);
+            members.sort_unstable();
+        };
+        let mut beliefs = SliceTable::default();
+        let mut start = vec![START];
+        close(&mut start);
+        beliefs.insert(&start);
+        let (mut observer, mut row, mut offered) = (Graph::default(), Vec::new(), Vec::new());
+        let mut targets = vec![Vec::new(); self.events.len()];
+        while observer.state_count() < beliefs.len() {
+            for edge in
+                beliefs.row(observer.state_count()).iter().flat_map(|&state| graph.edges(state))
+            {
+                let Some(event) = self.seen[edge.event.index()] else { continue };
+                if targets[event.index()].is_empty() {
+                    offered.push(event);
+                }
+                targets[event.index()].push(edge.target);
+            }
+            offered.sort_unstable();
+            for event in offered.drain(..) {
+                let members = &mut targets[event.index()];
+                if !members.contains(&SINK) {
+                    close(members);
+                    pass.hold(
+                        beliefs.rows().items().len().max(observer.transition_count())
+                            + members.len(),
+                    )?;
+                    row.push(Edge { event, target: StateId::new(beliefs.insert(members).0) });
+                    pass.reach(beliefs.len())?;
+                }
+                members.clear();
+            }
+            observer.push_state(true, &mut row);
+        }
+        pass.produced(observer.state_count(), observer.transition_count());
+        Ok((observer, beliefs))
+    }
+
+    /// The product under a correct supervisor, and the two states behind each of its own.
+    pub fn closed_loop(
+        &self,
+        supervisor: &Graph,
+        pass: &Pass,
+    ) -> Limited<(Graph, Vec<(StateId, StateId)>)> {
+        let graph = &self.product.graph;
+        explore(supervisor.initial().map(|at| (START, at)), pass, |&(state, at), successors| {
+            for edge in graph.edges(state) {
+                let next = self.seen[edge.event.index()]
+                    .map_or(Some(at), |event| supervisor.step(at, event));
+                successors.extend(next.map(|next| (edge.event, (edge.target, next))));
+            }
+            Ok(graph.is_marked(state))
+        })
+    }
+
+    /// Each state of a correct supervisor with each event that the plant offers it in vain.
+    pub fn refusals(&self, supervisor: &Graph, pass: &Pass) -> Limited<Vec<(StateId, EventId)>> {
+        let mut refusals = Vec::new();
+        for (state, at) in self.closed_loop(supervisor, pass)?.1 {
+            let offered = self
+                .product
+                .graph
+                .edges(state)
+                .iter()
+                .filter_map(|edge| self.seen[edge.event.index()]);
+            refusals.extend(
+                offered
+                    .filter(|&event| supervisor.step(at, event).is_none())
+                    .map(|event| (at, event)),
+            );
+        }
+        Ok(refusals)
+    }
+}
+
+impl Watched for Classical<'_> {
+    type State = StateId;
+
+    fn is_marked(&self, state: StateId) -> bool {
+        self.product.graph.is_marked(state)
+    }
+
+    fn is_controlled(&self, seen: EventId) -> bool {
+        !self.product.is_forced(self.events[seen.index()])
+    }
+
+    fn free_steps(
+        &mut self,
+        state: StateId,
+        mut visit: impl FnMut(Option<EventId>, StateId),
+    ) -> Limited<()> {
+        for edge in
+            self.product.graph.edges(state).iter().filter(|edge| self.product.is_forced(edge.event))
+        {
+            visit(self.seen[edge.event.index()], edge.target);
+        }
+        Ok(())
+    }
+
+    fn controlled_steps(
+        &mut self,
+        state: StateId,
+        seen: EventId,
+        visit: impl FnMut(StateId),
+    ) -> Limited<()> {
+        self.product
+            .graph
+            .edges_on(state, self.events[seen.index()])
+            .iter()
+            .map(|edge| edge.target)
+            .for_each(visit);
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! The plants and specs together, less the states that even a supervisor who saw everything, at
+//! once, would have to avoid. No correct supervisor visits those, so they count as violations.
+
+use super::packed;
+use crate::automaton::{Edge, EventId, Graph, Rows, StateId};
+use crate::budget::{Budget, Limited};
+use crate::network::{Action, Network};
+
+/// Where every violation leads.
+pub const SINK: StateId = StateId::new(0);
+pub const START: StateId = StateId::new(1);
+
+pub struct Product {
+    /// Over the model's events. Its initial state is [`START`], whatever the graph says. No forced
+    /// event leads to [`SINK`].
+    pub graph: Graph,
+    /// By event: whether nothing can stop it.
+    forced: Vec<bool>,
+}
+
+impl Product {
+    /// `None` if the initial state must be avoided.
+    pub fn new(network: &Network, budget: &Budget) -> Limited<Option<Product>> {
+        let model = network.model;
+        let is_forced = |event| match model.channels {
+            Some(_) => !model.event(event).controllable,
+            None => !network.alphabet.is_controlled(Action::Plant(event)),
+        };
+        let forced: Vec<bool> = model.event_ids().map(is_forced).collect();
+        let mut usable: Vec<bool> =
+            forced.iter().map(|&forced| forced || model.channels.is_none()).collect();
+        for event in
+            model.channels.iter().flat_map(|channels| channels.control.commands.mentioned())
+        {
+            usable[event.index()] = true;
+        }
+
+        let pass = budget.pass("plants and specs");
+        let graph = packed::explore(network, |event| usable[event.index()], is_forced, &pass)?;
+        let mut product = Product { graph, forced };
+        let kept = product.supremal(|| pass.budget().check())?;
+        if !kept.get(START.index()).is_some_and(|&kept| kept) {
+            return Ok(None);
+        }
+        product.graph = product.restricted(&kept);
+        pass.produced(product.graph.state_count() - 1, product.graph.transition_count());
+        Ok(Some(product))
+    }
+
+    pub fn is_forced(&self, event: EventId) -> bool {
+        self.forced[event.index()]
+    }
+
+    /// Whether the plant stands still here until it is allowed to move.
+    pub fn is_resting(&self, state: StateId) -> bool {
+        !self.graph.edges(state).iter().any(|edge| self.is_forced(edge.event))
+    }
+
+    /// Unmarked states such that forced events lead from every state to one of them or to a marked
+    /// one. A closed loop is nonblocking if it is so in these states.
+    pub fn anchors(&self) -> Vec<bool> {
+        let sources = self.sources(|event| self.is_forced(event));
+        let mut anchors = vec![false; self.graph.state_count()];
+        let mut covered = anchors.clone();
+        let states = self.graph.states().filter(|&state| state != SINK).rev();
+        let ends =
+            states.clone().filter(|&state| self.graph.is_marked(state) || self.is_resting(state));
+        for state in ends.chain(states) {
+            let is_marked = self.graph.is_marked(state);
+            anchors[state.index()] |= !is_marked && !covered[state.index()];
+            spread(&sources, state, &mut covered);
+        }
+        anchors
+    }
+
+    /// For each state but the sink, the sources of the `wanted` transitions into it.
+    pub fn sources(&self, wanted: impl Fn(EventId) -> bool) -> Rows<StateId> {
+        Rows::grouped(self.graph.state_count(), || {
+            let edges = self
+                .graph
+                .transitions()
+                .filter(|&(_, event, target)| target != SINK && wanted(event));
+            edges.map(|(source, _, target)| (target.index(), source))
+        })
+    }
+
+    /// The largest set of states that forced events do not leave, and in which every state reaches
+    /// a marked one.
+    fn supremal(&self, check: impl Fn() -> Limited<()>) -> Limited<Vec<bool>> {
+        let graph = &self.graph;
+        let (sources, forced_sources) =
+            (self.sources(|_| true), self.sources(|event| self.is_forced(event)));
+        let mut lost = vec![false; graph.state_count()];
+        let mut blocking: Vec<StateId> = graph
+            .states()
+            .filter(|&state| !graph.is_marked(state) && graph.edges(state).is_empty())
+            .collect();
+        while !blocking.is_empty() {
+            check()?;
+            blocking.drain(..).for_each(|state| spread(&forced_sources, state, &mut lost));
+            let mut settled = lost.clone();
+            for state in graph.states().filter(|&state| graph.is_marked(state)) {
+                spread(&sources, state, &mut settled);
+            }
+            blocking.extend(graph.states().filter(|state| !settled[state.index()]));
+        }
+        Ok(lost.into_iter().map(|lost| !lost).collect())
+    }
+
+    /// The reachable part of the `kept` states, with the sink for all others.
+    fn restricted(&self, kept: &[bool]) -> Graph {
+        let mut numbers = vec![SINK; kept.len()];
+        numbers[START.index()] = START;
+        let mut order = vec![SINK, START];
+        let (mut graph, mut row) = (Graph::default(), Vec::new());
+        while let Some(&state) = order.get(graph.state_count()) {
+            for &Edge { event, target } in self.graph.edges(state) {
+                let number = &mut numbers[target.index()];
+                if *number == SINK && kept[target.index()] {
+                    *number = StateId::new(order.len());
+                    order.push(target);
+                }
+                row.push(Edge { event, target: *number });
+            }
+            graph.push_state(self.graph.is_marked(state), &mut row);
+        }
+        graph
+    }
+}
+
+/// Sets `met` for `start` and for all that lead to it, stopping at those that have it set.
+pub fn spread(sources: &Rows<StateId>, start: StateId, met: &mut [bool]) {
+    if std::mem::replace(&mut met[start.index()], true) {
+        return;
+    }
+    let mut pending = smallvec::SmallVec::<[StateId; 32]>::from_slice(&[start]);
+    while let Some(state) = pending.pop() {
+        for &source in sources.row(state.index()) {
+            if !std::mem::replace(&mut met[source.index()], true) {
+                pending.push(source);
+            }
+        }
+    }
+}
