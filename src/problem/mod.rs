@@ -25,12 +25,14 @@ pub struct Size {
     pub marked: usize,
 }
 
+/// The answer to a control problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// There is no supervisor.
     None,
     /// The supervisor never lets a controllable plant event happen, though the plant could do one.
     Idle,
+    /// There is a supervisor, and it is not idle.
     Ok,
 }
 

@@ -1,6 +1,7 @@
 //! The automata that a user can ask for by name.
 
 use crate::automaton::Name;
+use crate::formats::Kind;
 use crate::ir::Model;
 use crate::network::Part;
 
@@ -66,6 +67,18 @@ impl Target {
     pub fn name(self, model: &Model) -> String {
         let named = Target::all(model).into_iter().find(|&(_, target)| target == self);
         named.map_or_else(|| "oc".to_owned(), |(name, _)| name)
+    }
+
+    /// The part that the target plays, for the formats that record one.
+    pub fn kind(self, model: &Model) -> Kind {
+        match self {
+            Target::Supervisor | Target::Reduced | Target::DeclaredSupervisor(_) => {
+                Kind::Supervisor
+            }
+            Target::Legal => Kind::Spec,
+            Target::Component(place) if place >= model.plants.len() => Kind::Spec,
+            _ => Kind::Plant,
+        }
     }
 
     /// Whether the target exists only if a supervisor does.

@@ -1,0 +1,136 @@
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::disk::Disk;
+use super::{Automaton, Error};
+use crate::budget::{self, Budget};
+use crate::lower::{self, Compilation, Files, MemoryFiles};
+use crate::problem::{Problem, Target, Verdict};
+use crate::{diagnostic, ir};
+
+/// A compiled `.nds` model.
+#[derive(Clone, Debug)]
+pub struct Model {
+    model: Arc<ir::Model>,
+    warnings: String,
+}
+
+impl Model {
+    /// Compiles a model that imports nothing. `parameters` are what `-D` would set.
+    ///
+    /// ```
+    /// let error = ndsc::Model::compile("plant P { initial A; A -> B on go; }", &[]).unwrap_err();
+    /// assert_eq!(error.kind(), ndsc::ErrorKind::Input);
+    /// assert!(error.to_string().contains(":1:32"));
+    /// ```
+    pub fn compile(source: impl AsRef<[u8]>, parameters: &[(&str, i64)]) -> Result<Model, Error> {
+        Model::lower(Path::new("<source>"), source.as_ref(), parameters, &MemoryFiles::default())
+    }
+
+    /// Reads and compiles a model's file, and the files that it imports.
+    ///
+    /// ```
+    /// let model = ndsc::Model::open("examples/trains.nds", &[("N", 3)])?;
+    /// assert_eq!(model.warnings(), "");
+    /// # Ok::<(), ndsc::Error>(())
+    /// ```
+    pub fn open(path: impl AsRef<Path>, parameters: &[(&str, i64)]) -> Result<Model, Error> {
+        let path = path.as_ref();
+        let unreadable = |error| Error::input(format!("cannot read `{}`: {error}", path.display()));
+        Model::lower(path, &Disk.read(path).map_err(unreadable)?, parameters, &Disk)
+    }
+
+    fn lower(
+        path: &Path,
+        bytes: &[u8],
+        parameters: &[(&str, i64)],
+        files: &dyn Files,
+    ) -> Result<Model, Error> {
+        let defines: Vec<_> =
+            parameters.iter().map(|&(name, value)| (name.to_owned(), value)).collect();
+        let (model, warnings) = outcome(lower::compile(path, bytes, &defines, files))?;
+        Ok(Model { model: Arc::new(model), warnings })
+    }
+
+    /// The warnings as the command prints them; empty if there are none.
+    pub fn warnings(&self) -> &str {
+        &self.warnings
+    }
+
+    /// Poses the model's control problem. Nothing is computed until a [`Solution`] is asked.
+    pub fn solve(&self, limits: Limits) -> Solution<'_> {
+        Solution { model: &self.model, problem: Problem::new(&self.model), limits: limits.0 }
+    }
+}
+
+/// The result with its warnings, or all the diagnostics as an error.
+pub(super) fn outcome<T>(compilation: Compilation<T>) -> Result<(T, String), Error> {
+    let mut text = Vec::new();
+    diagnostic::render(&mut text, &compilation.sources, &compilation.diagnostics, false)
+        .map_err(Error::input)?;
+    let text = String::from_utf8_lossy(&text).trim_end().to_owned();
+    match compilation.model {
+        Some(result) => Ok((result, text)),
+        None => Err(Error::input(text)),
+    }
+}
+
+/// Bounds on each call of a [`Solution`]. The default has none.
+///
+/// ```
+/// use ndsc::{ErrorKind, Limits, Model};
+///
+/// let model = Model::open("examples/guideway.nds", &[])?;
+/// let solution = model.solve(Limits::default().max_states(100));
+/// assert_eq!(solution.target("network").unwrap_err().kind(), ErrorKind::Limit);
+/// # Ok::<(), ndsc::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits(budget::Limits);
+
+impl Limits {
+    /// Stops a pass that holds more states than this.
+    #[must_use]
+    pub fn max_states(self, states: usize) -> Limits {
+        Limits(budget::Limits { max_states: Some(states), ..self.0 })
+    }
+
+    /// Stops a call that takes longer than this.
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Limits {
+        Limits(budget::Limits { timeout: Some(timeout), ..self.0 })
+    }
+}
+
+/// A model's supervisor and its other automata. Each is computed once, when first asked for.
+pub struct Solution<'m> {
+    model: &'m Arc<ir::Model>,
+    problem: Problem<'m>,
+    limits: budget::Limits,
+}
+
+impl Solution<'_> {
+    /// Whether there is a supervisor, and whether it is of use.
+    pub fn verdict(&self) -> Result<Verdict, Error> {
+        self.problem.verdict(&self.budget()).map_err(Error::limit)
+    }
+
+    /// A target by the name that the command has for it, such as `supervisor`, `reduced`,
+    /// `closed-loop` or `Train[1]`. `None` if there is no supervisor, or no such component.
+    pub fn target(&self, name: &str) -> Result<Option<Automaton>, Error> {
+        let unknown = || Error::input(format!("the model has no target `{name}`"));
+        let target = Target::find(self.model, name).ok_or_else(unknown)?;
+        let automaton = self.problem.target(target, &self.budget()).map_err(Error::limit)?;
+        let kind = Some(target.kind(self.model));
+        Ok(automaton.map(|automaton| Automaton {
+            automaton,
+            kind,
+            model: Some(self.model.clone()),
+        }))
+    }
+
+    fn budget(&self) -> Budget {
+        Budget::new(self.limits, || 0)
+    }
+}
