@@ -15,6 +15,7 @@ mod classical;
 mod closure;
 mod downlinks;
 mod futures;
+mod lookahead;
 mod nonblocking;
 mod packed;
 mod places;

@@ -3,6 +3,7 @@
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
+use super::lookahead::Lookahead;
 use super::product::SINK;
 use crate::automaton::{Edge, EventId, Graph, StateId};
 use crate::budget::{Limited, Pass};
@@ -71,11 +72,13 @@ struct Effect<'m> {
     needs: Vec<&'m Expr>,
     /// The `never` rules that mention an automaton which the event moves.
     nevers: Vec<&'m Expr>,
+    /// Likewise.
+    lookaheads: Vec<&'m Lookahead>,
     /// Whether a plant in its alphabet is non-deterministic.
     branches: bool,
 }
 
-fn tables(model: &Model) -> (Vec<Block<'_>>, Vec<Effect<'_>>) {
+fn tables<'m>(model: &'m Model, lookaheads: &'m [Lookahead]) -> (Vec<Block<'m>>, Vec<Effect<'m>>) {
     let mut blocks: Vec<Block> =
         (0..model.events.len().div_ceil(64)).map(|_| Block::default()).collect();
     let mut effects: Vec<Effect> = model.event_ids().map(|_| Effect::default()).collect();
@@ -106,20 +109,26 @@ fn tables(model: &Model) -> (Vec<Block<'_>>, Vec<Effect<'_>>) {
         }
     }
     let components: Vec<&Component> = model.components().collect();
+    let moving = |mut places: Vec<usize>| {
+        places.sort_unstable();
+        places.dedup();
+        let mut events: Vec<_> = places.iter().flat_map(|&place| &components[place].alphabet).collect();
+        events.sort_unstable();
+        events.dedup();
+        events
+    };
     for rule in &model.rules {
         if let RuleKind::Needs(events) = &rule.kind {
             events.iter().for_each(|event| effects[event.index()].needs.push(&rule.condition));
-            continue;
+        } else {
+            let mut mentioned = Vec::new();
+            rule.condition.visit_states(&mut |at| mentioned.push(at.component));
+            moving(mentioned).iter().for_each(|event| effects[event.index()].nevers.push(&rule.condition));
         }
-        let mut mentioned = Vec::new();
-        rule.condition.visit_states(&mut |at| mentioned.push(at.component));
-        mentioned.sort_unstable();
-        mentioned.dedup();
-        for event in mentioned.into_iter().flat_map(|place| &components[place].alphabet) {
-            let nevers = &mut effects[event.index()].nevers;
-            if !nevers.last().is_some_and(|&last| std::ptr::eq(last, &rule.condition)) {
-                nevers.push(&rule.condition);
-            }
+    }
+    for lookahead in lookaheads {
+        for event in moving(lookahead.members.iter().map(|&(place, _)| place).collect()) {
+            effects[event.index()].lookaheads.push(lookahead);
         }
     }
     (blocks, effects)
@@ -179,7 +188,8 @@ pub fn explore(
     graph.push_state(false, &mut row);
     let Ok(initial) = network.plant.watched_initial() else { return Ok(graph) };
     let (fields, width) = layout(model);
-    let (mut blocks, effects) = tables(model);
+    let lookaheads = Lookahead::all(model, &forced);
+let (mut blocks, effects) = tables(model, &lookaheads);
     for event in model.event_ids() {
         let block = &mut blocks[event.index() / 64];
         block.usable |= u64::from(usable(event)) << (event.index() % 64);
@@ -237,7 +247,7 @@ pub fn explore(
                     effect.plants.iter().for_each(|&place| advance(&block.plants[place]));
                     effect.specs.iter().for_each(|&place| advance(&block.specs[place]));
                     let after = |place: usize| StateId::new(fields[place].get(&next));
-                    let is_legal = || !effect.nevers.iter().any(|rule| rule.holds(&after));
+                    let is_legal = || !effect.lookaheads.iter().any(|ahead| ahead.is_lost(&after)) && !effect.nevers.iter().any(|rule| rule.holds(&after));
                     row.push(Edge { event, target: states.number(&next, is_legal) });
                 }
                 is_lost =
