@@ -29,7 +29,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let (loaded, budget) = args.model.load()?;
-    let Transformed { plant, spec, choices } = Problem::new(&loaded.model).transformed(&budget)?;
+    let Transformed { plant, spec, choices } =
+        Problem::new(&loaded.model).transformed(args.to, &budget)?;
     let exported = formats::export(args.to, &loaded.model, &plant, &spec, &budget)?;
     folder::write(&args.output, &format!("export {:?}", args.to), &exported.files)?;
     exported.notes.iter().for_each(output::note);

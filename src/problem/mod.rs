@@ -12,6 +12,7 @@ pub use transformed::Transformed;
 
 use crate::automaton::{Automaton, EventId, Graph, StateLabels};
 use crate::budget::{Budget, Limited};
+use crate::formats::Tool;
 use crate::ir::Model;
 use crate::network::Network;
 use crate::synthesis::engine::{self, Solution};
@@ -123,8 +124,13 @@ impl<'m> Problem<'m> {
         Ok(self.reduced(budget)?.is_some_and(|reduced| reduced.is_cut_short))
     }
 
-    pub fn transformed(&self, budget: &Budget) -> Limited<Transformed> {
-        transformed::transform(&self.network, &budget.pass("transformed problem"))
+    pub fn transformed(&self, tool: Tool, budget: &Budget) -> Limited<Transformed> {
+        // libFAUDES gets a plant with every state marked, so there the spec carries the goal.
+        transformed::transform(
+            &self.network,
+            tool == Tool::Faudes,
+            &budget.pass("transformed problem"),
+        )
     }
 
     fn compute(&self, target: Target, budget: &Budget) -> Limited<Option<Automaton>> {

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use crate::automaton::{
-    Automaton, Event, EventId, Graph, Label, Name, StateLabels, explore, minimize,
+    Automaton, Event, EventId, Graph, Label, Name, SliceTable, StateId, StateLabels, explore,
+    minimize,
 };
 use crate::budget::{Limited, Pass};
 use crate::network::{Action, Network, State};
@@ -16,8 +17,7 @@ pub struct Transformed {
     /// there on one of the choice events.
     pub plant: Automaton,
     /// The spec automata and rules as one automaton, which forbids what it has no transition for.
-    /// Its marking is the whole goal: it includes the plants'. It has no state if the initial
-    /// state is a violation.
+    /// It has no state if the initial state is a violation.
     pub spec: Automaton,
     /// How many events at the end of the alphabet are choices: unobservable and uncontrollable.
     pub choices: usize,
@@ -30,7 +30,8 @@ enum Stage<S> {
     Choosing(S, Action),
 }
 
-pub fn transform(network: &Network, pass: &Pass) -> Limited<Transformed> {
+/// With `whole_goal`, the spec's marking includes the plants', at the price of a larger spec.
+pub fn transform(network: &Network, whole_goal: bool, pass: &Pass) -> Limited<Transformed> {
     let plant = render(network, network.initial(), |_, _, next| Some(next), pass)?;
     let used = plant.transitions().map(|(_, event, _)| event.index() + 1).max().unwrap_or(0);
     let choices = used.saturating_sub(network.alphabet.len());
@@ -45,7 +46,7 @@ pub fn transform(network: &Network, pass: &Pass) -> Limited<Transformed> {
         observable: false,
     }));
 
-    let spec = minimize(&monitor(network, events.len(), pass)?, pass)?;
+    let spec = minimize(&monitor(network, events.len(), whole_goal, pass)?, pass)?;
     let named = |name: &str, graph| Automaton {
         name: name.to_owned(),
         events: events.clone(),
@@ -99,7 +100,7 @@ fn render(
 }
 
 /// The specs as one automaton over all `events`.
-fn monitor(network: &Network, events: usize, pass: &Pass) -> Limited<Graph> {
+fn monitor(network: &Network, events: usize, whole_goal: bool, pass: &Pass) -> Limited<Graph> {
     let Ok(initial) = network.watched_initial() else { return Ok(Graph::default()) };
     let model = network.model;
     if !model.plants.iter().all(|plant| plant.graph.is_deterministic()) {
@@ -111,15 +112,42 @@ fn monitor(network: &Network, events: usize, pass: &Pass) -> Limited<Graph> {
             pass,
         );
     }
-    let (graph, _) = explore(Some(initial.locations), pass, |state, successors| {
+    let (legal, states) = explore(Some(initial.locations), pass, |state, successors| {
         network.plant.steps(state, |event, mut next| {
             if network.plant.watch(state, event, &mut next).is_ok() {
                 successors.push((event, next));
             }
         });
-        successors
-            .extend((model.events.len()..events).map(|event| (EventId::new(event), state.clone())));
-        Ok(network.plant.is_marked(state))
+        Ok(true)
     })?;
-    Ok(graph)
+
+    // Forget the plants that no rule mentions: TCT's memory grows with plant times spec.
+    let components: Vec<_> = model.components().collect();
+    let mut is_kept: Vec<bool> =
+        (0..components.len()).map(|place| whole_goal || place >= model.plants.len()).collect();
+    for rule in &model.rules {
+        rule.condition.visit_states(&mut |at| is_kept[at.component] = true);
+    }
+    let kept: Vec<usize> = (0..components.len()).filter(|&place| is_kept[place]).collect();
+    let (mut views, mut marked, mut transitions) = (SliceTable::default(), Vec::new(), Vec::new());
+    let mut view_of = Vec::new();
+    for state in &states {
+        let (view, is_new) =
+            views.insert(&kept.iter().map(|&place| state[place]).collect::<Vec<_>>());
+        let view = StateId::new(view);
+        if is_new {
+            marked.push(kept.iter().all(|&place| components[place].graph.is_marked(state[place])));
+            transitions.extend(
+                (model.events.len()..events).map(|event| (view, EventId::new(event), view)),
+            );
+        }
+        view_of.push(view);
+        pass.hold(transitions.len() + legal.transition_count())?;
+        pass.tick()?;
+    }
+    let seen = |state: StateId| view_of[state.index()];
+    transitions.extend(
+        legal.transitions().map(|(source, event, target)| (seen(source), event, seen(target))),
+    );
+    Ok(Graph::from_transitions(marked, legal.initial(), &transitions))
 }

@@ -140,7 +140,8 @@ impl Gatherer<'_> {
         let transformed = if is_large(Target::Plant) || is_large(Target::Network) {
             None
         } else {
-            self.budget.attempt(USABLE_STATES, |budget| self.problem.transformed(budget))?
+            self.budget
+                .attempt(USABLE_STATES, |budget| self.problem.transformed(Tool::Tct, budget))?
         };
         let Some(transformed) = transformed else {
             let export = format!("ndsc export {} --to tct -o DIR", self.arguments);

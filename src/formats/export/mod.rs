@@ -52,7 +52,7 @@ impl Folder {
 }
 
 /// `plant` and `spec` are deterministic and have the same events. The spec forbids what it has no
-/// transition for, and its marking is the whole goal.
+/// transition for. For libFAUDES, its marking must be the whole goal.
 pub fn export(
     tool: Tool,
     model: &Model,

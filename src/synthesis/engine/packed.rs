@@ -112,7 +112,8 @@ fn tables<'m>(model: &'m Model, lookaheads: &'m [Lookahead]) -> (Vec<Block<'m>>,
     let moving = |mut places: Vec<usize>| {
         places.sort_unstable();
         places.dedup();
-        let mut events: Vec<_> = places.iter().flat_map(|&place| &components[place].alphabet).collect();
+        let mut events: Vec<_> =
+            places.iter().flat_map(|&place| &components[place].alphabet).collect();
         events.sort_unstable();
         events.dedup();
         events
@@ -123,7 +124,9 @@ fn tables<'m>(model: &'m Model, lookaheads: &'m [Lookahead]) -> (Vec<Block<'m>>,
         } else {
             let mut mentioned = Vec::new();
             rule.condition.visit_states(&mut |at| mentioned.push(at.component));
-            moving(mentioned).iter().for_each(|event| effects[event.index()].nevers.push(&rule.condition));
+            moving(mentioned)
+                .iter()
+                .for_each(|event| effects[event.index()].nevers.push(&rule.condition));
         }
     }
     for lookahead in lookaheads {
@@ -189,7 +192,7 @@ pub fn explore(
     let Ok(initial) = network.plant.watched_initial() else { return Ok(graph) };
     let (fields, width) = layout(model);
     let lookaheads = Lookahead::all(model, &forced);
-let (mut blocks, effects) = tables(model, &lookaheads);
+    let (mut blocks, effects) = tables(model, &lookaheads);
     for event in model.event_ids() {
         let block = &mut blocks[event.index() / 64];
         block.usable |= u64::from(usable(event)) << (event.index() % 64);
@@ -247,7 +250,10 @@ let (mut blocks, effects) = tables(model, &lookaheads);
                     effect.plants.iter().for_each(|&place| advance(&block.plants[place]));
                     effect.specs.iter().for_each(|&place| advance(&block.specs[place]));
                     let after = |place: usize| StateId::new(fields[place].get(&next));
-                    let is_legal = || !effect.lookaheads.iter().any(|ahead| ahead.is_lost(&after)) && !effect.nevers.iter().any(|rule| rule.holds(&after));
+                    let is_legal = || {
+                        !effect.lookaheads.iter().any(|ahead| ahead.is_lost(&after))
+                            && !effect.nevers.iter().any(|rule| rule.holds(&after))
+                    };
                     row.push(Edge { event, target: states.number(&next, is_legal) });
                 }
                 is_lost =
