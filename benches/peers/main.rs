@@ -1,0 +1,65 @@
+//! The benchmark: `cargo bench`, or `cargo bench -- WORD…` for the tables or problems with those
+//! words. It prints the tables of `docs/performance.md`.
+
+mod ladder;
+#[path = "../../tests/peers/language.rs"]
+mod language;
+mod problem;
+mod process;
+mod race;
+
+use std::env;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use problem::{Problem, succeed};
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Outcome<()> {
+    let words: Vec<String> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let wants = |table: &str, problem: Problem| {
+        words.iter().all(|word| word == table || problem.0.contains(word))
+    };
+    let out = &mut io::stdout();
+    for (table, problems) in [("networked", &race::NETWORKED[..]), ("classical", &race::CLASSICAL)]
+    {
+        let mut problems = problems
+            .iter()
+            .map(|problem| Problem(problem))
+            .filter(|&problem| wants(table, problem))
+            .peekable();
+        if problems.peek().is_some() {
+            writeln!(out, "\n{table}\n")?;
+            race::run(problems, &python()?, out)?;
+        }
+    }
+    writeln!(out, "\nladder\n")?;
+    ladder::run(&|problem| wants("ladder", problem), out)
+}
+
+fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// `NDSC_PYTHON`, or else a virtual environment with the peers, under `target/`.
+fn python() -> Outcome<PathBuf> {
+    if let Some(python) = env::var_os("NDSC_PYTHON") {
+        return Ok(python.into());
+    }
+    let environment = Path::new(env!("CARGO_TARGET_TMPDIR")).join("peers");
+    succeed(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+    let mut pip = Command::new(environment.join("bin/pip"));
+    succeed(pip.args(["install", "-r"]).arg(project("tests/peers/requirements.txt")))?;
+    Ok(environment.join("bin/python"))
+}
+
+/// Two digits for a small number, three for a large one.
+fn significant(value: f64) -> String {
+    if value < 9.95 {
+        return format!("{value:.1}");
+    }
+    let unit = 10f64.powi((value.log10().floor() as i32 - 2).max(0));
+    format!("{:.0}", (value / unit).round() * unit)
+}

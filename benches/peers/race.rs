@@ -1,0 +1,150 @@
+//! ndsc, TCT and libFAUDES on the same problems.
+
+use std::collections::HashMap;
+use std::fs;
+use std::io::Write;
+use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
+use std::process::Command;
+
+use ndsc::Automaton;
+
+use crate::language::{Language, original_names};
+use crate::problem::{Problem, succeed};
+use crate::process::measure;
+use crate::{Outcome, project, significant};
+
+pub const NETWORKED: [&str; 7] = [
+    "examples/guideway.nds",
+    "examples/trains.nds N=2 OBS=2 CTL=2",
+    "examples/crossing.nds WIRE=0 RADIO=1 CTL=0",
+    "examples/line.nds N=2 SLOTS=1 OBS=1 CTL=1",
+    "examples/line.nds N=2 SLOTS=2 OBS=1 CTL=1",
+    "examples/line.nds N=2 SLOTS=2 OBS=2 CTL=1",
+    "examples/trains.nds N=3 OBS=1 CTL=1",
+];
+
+pub const CLASSICAL: [&str; 8] = [
+    "examples/agv.nds",
+    "benches/models/transfer.nds N=3",
+    "benches/models/factory.nds N=8",
+    "benches/models/factory.nds N=5 SLOTS=4",
+    "benches/models/philosophers.nds N=12",
+    "examples/agv.nds HIDE_13=1",
+    "benches/models/factory.nds N=6 HIDE=1",
+    "benches/models/factory.nds N=4 SLOTS=5 HIDE=1",
+];
+
+const PEER_SECONDS: u32 = 30;
+const PEER_MEMORY_GIB: u64 = 8;
+
+enum Finish {
+    Solved {
+        seconds: f64,
+        megabytes: f64,
+    },
+    TimedOut,
+    /// It crashed, or ran out of memory.
+    Failed,
+}
+
+pub fn run(
+    problems: impl Iterator<Item = Problem>,
+    python: &Path,
+    out: &mut dyn Write,
+) -> Outcome<()> {
+    writeln!(
+        out,
+        "| problem | states | ndsc, ms | MB | TCT, ms | MB | libFAUDES, ms | MB | ratio |"
+    )?;
+    writeln!(out, "|---|--:|--:|--:|--:|--:|--:|--:|--:|")?;
+    for problem in problems {
+        let scratch = tempfile::tempdir()?;
+        let own = problem.time()?;
+        let finishes = race(problem, python, scratch.path())?;
+        let mut row =
+            vec![problem.name().to_owned(), own.size.map_or(0, |size| size.0).to_string()];
+        row.extend([own.seconds * 1e3, own.megabytes].map(significant));
+        let mut fastest = None;
+        for finish in &finishes {
+            row.extend(match *finish {
+                Finish::Solved { seconds, megabytes } => {
+                    fastest = Some(seconds.min(fastest.unwrap_or(seconds)));
+                    [seconds * 1e3, megabytes].map(significant)
+                }
+                Finish::TimedOut => [format!("over {}", PEER_SECONDS * 1000), String::new()],
+                Finish::Failed => ["failed".to_owned(), String::new()],
+            });
+        }
+        row.push(match fastest {
+            Some(seconds) => significant(seconds / own.seconds),
+            None if finishes.iter().all(|finish| matches!(finish, Finish::Failed)) => String::new(),
+            None => format!("over {}", significant(f64::from(PEER_SECONDS) / own.seconds)),
+        });
+        writeln!(out, "| {} |", row.join(" | "))?;
+    }
+    Ok(())
+}
+
+/// TCT and then libFAUDES, each with its best routine. An answer other than ndsc's is an error.
+fn race(problem: Problem, python: &Path, scratch: &Path) -> Outcome<Vec<Finish>> {
+    let (tct, faudes, answer) =
+        (scratch.join("tct"), scratch.join("faudes"), scratch.join("answer.json"));
+    problem.write("export", &["--to", "tct"], &tct)?;
+    let mut names = original_names(&tct);
+    let routines = if fs::read_to_string(tct.join("NULL.txt"))?.trim().is_empty() {
+        // `SupCon` needs no help with the marking, so it can have TCT's smaller spec.
+        fs::create_dir(&faudes)?;
+        for name in ["PLANT", "SPEC"] {
+            let mut convert = Command::new(env!("CARGO_BIN_EXE_ndsc"));
+            convert.arg("convert").arg(tct.join(name).with_extension("DES"));
+            succeed(convert.arg("-o").arg(faudes.join(name).with_extension("gen")))?;
+        }
+        ["supcon", "SupCon"]
+    } else {
+        problem.write("export", &["--to", "faudes"], &faudes)?;
+        ["supscop", "SupConNorm"]
+    };
+    let mut solved = Vec::new();
+    let mut finishes = Vec::new();
+    for (routine, folder) in routines.into_iter().zip([&tct, &faudes]) {
+        let mut command = Command::new(python);
+        command
+            .arg(project("benches/peers/solve.py"))
+            .arg(routine)
+            .arg(folder)
+            .arg(PEER_SECONDS.to_string());
+        let run = measure(&mut command, PEER_MEMORY_GIB)?;
+        let report = run
+            .stdout
+            .lines()
+            .last()
+            .and_then(|line| serde_json::from_str::<serde_json::Value>(line).ok());
+        let report = report.and_then(|report| {
+            Some((report["seconds"].as_f64()?, folder.join(report["result"].as_str()?)))
+        });
+        if routine == "SupConNorm" {
+            names = original_names(folder);
+        }
+        finishes.push(match report {
+            Some((seconds, result)) => {
+                solved.push((routine, result, names.clone()));
+                Finish::Solved { seconds, megabytes: run.megabytes }
+            }
+            None if run.status.signal() == Some(libc::SIGALRM) => Finish::TimedOut,
+            None => Finish::Failed,
+        });
+    }
+    problem.write("emit", &["closed-loop"], &answer)?;
+    let own = read(&answer, &HashMap::new())?;
+    for (routine, result, names) in solved {
+        if !own.equals(&read(&result, &names)?) {
+            return Err(format!("`{routine}` has another answer to {}", problem.0).into());
+        }
+    }
+    Ok(finishes)
+}
+
+fn read(path: &Path, names: &HashMap<String, String>) -> Outcome<Language> {
+    Ok(Language::of(&Automaton::read(path, &fs::read(path)?)?.0[0], names))
+}

@@ -1,0 +1,61 @@
+"""Times one synthesis call of TCT or libFAUDES, and prints one line of JSON.
+
+    solve.py ROUTINE FOLDER SECONDS
+
+The process ends with SIGALRM if the call takes longer than SECONDS.
+"""
+
+import json
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+
+def timed(call: Callable[[], object], cap: int) -> float:
+    signal.alarm(cap)
+    start = time.perf_counter()
+    call()
+    seconds = time.perf_counter() - start
+    signal.alarm(0)
+    return seconds
+
+
+def tct(routine: str, cap: int) -> tuple[float, str]:
+    import pitct
+
+    pitct.init(".", overwrite=True)
+    null = [int(label) for label in Path("NULL.txt").read_text().split()]
+    arguments = ["SUP", "PLANT", "SPEC"] + ([null] if routine == "supscop" else [])
+    return timed(lambda: getattr(pitct, routine)(*arguments), cap), "SUP.DES"
+
+
+def libfaudes(routine: str, cap: int) -> tuple[float, str]:
+    import faudes
+
+    plant, spec = faudes.System("PLANT.gen"), faudes.Generator("SPEC.gen")
+    result = faudes.System()
+    # Files that come by way of TCT lack the events that have no transition.
+    spec.InsEvents(plant.Alphabet())
+    # Naming the states of every product would slow it down.
+    faudes.StateNamesOff()
+    for generator in (plant, spec, result):
+        generator.StateNamesEnabled(False)
+    seconds = timed(lambda: getattr(faudes, routine)(plant, spec, result), cap)
+    result.Write("SUP.gen")
+    return seconds, "SUP.gen"
+
+
+def main() -> None:
+    routine, folder, cap = sys.argv[1:]
+    # pitct overflows on a long path, so it only gets relative ones.
+    os.chdir(folder)
+    solve = tct if routine in ("supcon", "supscop") else libfaudes
+    seconds, result = solve(routine, int(cap))
+    print(json.dumps({"seconds": seconds, "result": result}))
+
+
+if __name__ == "__main__":
+    main()
