@@ -31,6 +31,7 @@ macro_rules! codes {
 codes! {
     Error {
         NotText = "not-text",
+        NotAModel = "not-a-model",
         BadCharacter = "bad-character",
         Unclosed = "unclosed",
         Syntax = "syntax",

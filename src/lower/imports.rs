@@ -59,6 +59,11 @@ impl<'a> Imports<'a> {
     }
 }
 
+fn is_other_format(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
+        || Format::from_path(path).is_some_and(|format| format != Format::Nds)
+}
+
 fn unreadable(path: &Path, span: Span, error: &std::io::Error) -> Diagnostic {
     let cause = match error.kind() {
         std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
@@ -74,6 +79,15 @@ fn unreadable(path: &Path, span: Span, error: &std::io::Error) -> Diagnostic {
 
 impl<'a> Lowering<'a> {
     pub(super) fn include_main(&mut self, path: &Path, bytes: &[u8]) {
+        if is_other_format(path) && formats::read(path, bytes).is_ok() {
+            let start = Span::new(self.report.sources.add(path, "".into()), 0..0);
+            let name = path.file_name().unwrap_or_default().display();
+            let error =
+                Diagnostic::new(Code::NotAModel, start, "this file holds automata, not a model")
+                    .help(format!("use it in a `.nds` file, as in `plant M from \"{name}\";`"));
+            self.report.add(error.note("`ndsc convert` writes it out as `.nds` text"));
+            return self.report.doubt_all_names();
+        }
         let canonical = self.imports.files.canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let file = Located { path: path.to_owned(), canonical, span: Span::default() };
         let outcome = self.include(file, bytes);
@@ -155,8 +169,7 @@ impl<'a> Lowering<'a> {
         if self.unit.included.contains(&file.canonical) {
             return Ok(());
         }
-        let is_xml = file.path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml"));
-        if !is_xml && matches!(Format::from_path(&file.path), None | Some(Format::Nds)) {
+        if !is_other_format(&file.path) {
             let bytes = self.read(&file)?;
             return self.include(file, &bytes);
         }

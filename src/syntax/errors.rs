@@ -28,6 +28,8 @@ pub const STATEMENT_WORDS: [&str; 18] = [
     "never",
 ];
 
+const STATEMENT_FORMS: &str = "a transition is written `A -> B on e;`, and a setting `delay 1;`";
+
 const OPERATORS: [&str; 13] =
     ["+", "-", "*", "/", "%", "==", "!=", "<", "<=", ">", ">=", "and", "or"];
 
@@ -56,6 +58,7 @@ pub fn unreadable(token: Token, text: &str) -> Diagnostic {
         "−" | "–" | "—" => "write a plain `-`",
         "≤" | "≥" | "≠" => "comparisons are written `<=`, `>=` and `!=`",
         "…" => "a range is written `1..N`",
+        ":" => STATEMENT_FORMS,
         "#" => "a comment starts with `//`",
         "“" | "”" | "„" | "'" | "‘" | "’" => {
             "a string takes plain double quotes, and an unusual name takes backquotes"
@@ -126,6 +129,11 @@ impl SyntaxError<'_> {
 
     pub fn is_stray_brace(&self) -> bool {
         self.expects_statement() && self.found.is_some_and(|at| at.kind == TokenKind::CloseBrace)
+    }
+
+    /// A block should have opened here, so its `}` will seem to close nothing.
+    pub fn lacks_block(&self) -> bool {
+        self.expects("{") && !self.expects("name")
     }
 
     fn after_previous(&self) -> Span {
@@ -231,7 +239,9 @@ impl SyntaxError<'_> {
     }
 
     fn hint(&self) -> Option<&'static str> {
-        use Keyword::{Control, For, Import, Initial, Observation, Param, Plant, Spec, Supervisor};
+        use Keyword::{
+            Channel, Control, For, Import, Initial, Observation, Param, Plant, Spec, Supervisor,
+        };
         use TokenKind::{Assign, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
         let found = self.found.map(|token| token.kind);
         Some(match (self.first.kind, found) {
@@ -245,22 +255,32 @@ impl SyntaxError<'_> {
             {
                 "comparisons do not chain: write `a < b and b < c`"
             }
+            (_, Some(TokenKind::Minus | TokenKind::Dot))
+                if self.previous.kind == TokenKind::Name =>
+            {
+                "a name that holds `-` or `.` takes backquotes, and an arrow is written `->`"
+            }
+            (_, Some(Greater)) if self.previous.kind == TokenKind::Minus => {
+                "an arrow is written `->`, with no space"
+            }
             (_, Some(TokenKind::Percent)) => "a comment starts with `//`",
-            (_, Some(TokenKind::Name | TokenKind::Number)) if self.expects(",") => {
+            (_, Some(TokenKind::Name | TokenKind::Number))
+                if self.expects(";") && self.expects(",") =>
+            {
                 "the members of a list are separated by commas, and a statement ends in `;`"
             }
             (TokenKind::Keyword(Param), _) => "a parameter is declared as `param N = 2;`",
             (TokenKind::Keyword(For), _) => "a loop is written `for i in 1..N { … }`",
             (TokenKind::Keyword(Import), _) => "an import is written `import \"file.nds\";`",
             (TokenKind::Keyword(Initial), _) => "an automaton has one initial state: `initial A;`",
-            (TokenKind::Keyword(Observation | Control), _) => {
+            (TokenKind::Keyword(Observation | Control | Channel), _) => {
                 "a channel is written `observation channel { … }` or `control channel { … }`"
             }
             (TokenKind::Keyword(Plant | Spec | Supervisor), _) => {
                 "an automaton is written `plant Name { … }` or `plant Name from \"file\";`"
             }
             _ if self.expects("->") || self.expects("on") && !self.expects("name") => {
-                "a transition is written `A -> B on e;`, and a setting `delay 1;`"
+                STATEMENT_FORMS
             }
             _ => return None,
         })

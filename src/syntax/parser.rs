@@ -67,7 +67,7 @@ pub fn parse(file: FileId, text: &str) -> (File, Vec<Diagnostic>) {
         if !is_echo && sieve.is_new(error.extent()) {
             diagnostics.push(error.describe());
         }
-        sieve.tree.braces_in_doubt |= is_stray_brace;
+        sieve.tree.braces_in_doubt |= is_stray_brace || error.lacks_block();
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     (sieve.tree, diagnostics)

@@ -28,6 +28,7 @@ fn example(code: Code) -> Vec<u8> {
     let hidden = edited("uncontrollable", "uncontrollable unobservable");
     let text = match code {
         Code::NotText => "plant\0".to_owned(),
+        Code::NotAModel => "1\n\nIdle\t1\t0\n".to_owned(),
         Code::BadCharacter => with("spec S { never Machine.Busy && Machine.Idle; }"),
         Code::Unclosed => edited("}\n", "\nspec S {\n    never Machine.Busy;\n}\n"),
         Code::Syntax => edited("Idle;", "Idle").replace("Idle on done", "on done"),
@@ -110,6 +111,7 @@ fn every_code_has_an_example() {
         let defines = if code == Code::UnknownDefine { &defines[..] } else { &[] };
         let output = match code {
             Code::RulesLeftOut => rendered(&automata(path, &text, defines, &files)),
+            Code::NotAModel => rendered(&compile(Path::new("M.fsm"), &text, defines, &files)),
             _ => rendered(&compile(path, &text, defines, &files)),
         };
         assert!(output.contains(&format!("[{}]", code.name())), "{code:?}:\n{output}");

@@ -38,6 +38,7 @@ fn independent_slips_are_all_reported() {
 fn a_missing_brace_is_blamed_on_its_own_block() {
     let text = "plant P {\n  for i in 1..2 {\n    A -> B on a;\n  initial A;\n}\nspec S {\n}\n";
     assert_eq!(places(text), [("unclosed", 2)]);
+    assert_eq!(places("plant P\n  initial A;\n}\n"), [("syntax", 2)]);
     assert_eq!(places("plant P {\ninitial A;\n}\nspec S {\nnever P.A;\n"), [("unclosed", 4)]);
 }
 
