@@ -106,7 +106,8 @@ impl Excerpt {
         let around = |at: usize| clamp(at.saturating_sub(CONTEXT))..clamp(at + 2 * CONTEXT);
         let mut windows: Vec<_> = spans.iter().map(|span| around(span.range().start)).collect();
         if whole.len() <= MAX_LINE || windows.is_empty() {
-            windows = vec![whole.start..clamp(whole.start + MAX_LINE)];
+            windows.clear();
+            windows.push(whole.start..clamp(whole.start + MAX_LINE));
         }
         windows.sort_by_key(|window| window.start);
 

@@ -30,7 +30,11 @@ pub fn quoted(text: impl Display) -> String {
 pub fn listed(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
     let mut items = items.into_iter();
     let mut shown: Vec<String> = items.by_ref().take(MAX_LISTED + 1).collect();
-    let more = items.count();
+    // Counting would spell out each of what may be millions.
+    let more = match items.size_hint() {
+        (least, Some(most)) if least == most => most,
+        _ => items.count(),
+    };
     if more > 0 {
         shown[MAX_LISTED] = format!("{} more", more + 1);
     }

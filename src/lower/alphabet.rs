@@ -189,7 +189,7 @@ pub type NameFinder<'f> = &'f dyn Fn(&ast::Name) -> Outcome<Vec<Name>>;
 impl Lowering<'_> {
     /// The labels that a member of a list spells, with a command's events in the order written.
     pub(super) fn spelled(&self, event: &ast::Reference, names: NameFinder) -> Outcome<Vec<Label>> {
-        let suffix = event.member.as_deref().map(|member| {
+        let suffix = event.member.as_deref().map(|member| -> Outcome<Suffix> {
             let suffix = suffix_named(&member.word.text).filter(|_| member.indices.is_empty());
             suffix.ok_or_else(|| {
                 let message =
@@ -197,6 +197,7 @@ impl Lowering<'_> {
                 Diagnostic::new(Code::WrongEventKind, member.span(), message)
                     .help("there are `.in`, `.out` and `.loss`; a name with a dot takes backquotes")
                     .suggest(Speller::new(&member.word.text).nearest(["in", "out", "loss"]))
+                    .into()
             })
         });
         match (&event.head, suffix.transpose()?) {

@@ -191,7 +191,7 @@ pub fn unknown_state(owner: &Name, state: &str, span: Span, states: &Table<()>) 
     match states.len() {
         0 => error.help("it has no states at all"),
         _ => {
-            let names = states.names().map(|name| quoted(name));
+            let names = states.names().map(quoted);
             error.help(format!("it has {}", crate::diagnostic::listed(names, "and")))
         }
     }

@@ -19,6 +19,7 @@ use crate::syntax::{self, ast};
 
 const MAX_TEXT_FILES: usize = 1000;
 const MAX_IMPORT_DEPTH: usize = 64;
+const MAX_REMARKS: usize = 20;
 
 /// Holds the syntax trees, which declarations point into while further files are parsed.
 pub struct Trees(Vec<OnceCell<ast::File>>);
@@ -238,7 +239,7 @@ impl<'a> Lowering<'a> {
         let contents = formats::read(&file.path, bytes).map_err(|it| about(Code::BadImport, it))?;
         let mut remarks = contents.warnings.into_iter();
         if let Some(first) = remarks.next() {
-            let notes = remarks.map(|remark| remark.to_string()).collect();
+            let notes = remarks.take(MAX_REMARKS).map(|remark| remark.to_string()).collect();
             self.report.add(Diagnostic { notes, ..about(Code::ImportRemark, first) });
         }
         Ok((contents.automata, matches!(contents.format, Format::Ads | Format::Des)))

@@ -134,9 +134,14 @@ fn adopt(
             if is_tct { by_number().or_else(by_name) } else { by_name().or_else(by_number) };
         let event = event.ok_or_else(|| unknown(label))?;
         // Other tools loop a supervisor on what it does not see, which says nothing.
-        let is_idle =
-            !moves && alphabet.absence(&event).is_none() && alphabet.seen(&event).is_err();
-        places.push(if is_idle { None } else { Some(EventId::new(seen.place(event)?)) });
+        let is_unseen = alphabet.absence(&event).is_none() && alphabet.seen(&event).is_err();
+        if is_unseen && moves {
+            let cause = format!("moves on {}, which it cannot see", quoted(alphabet.label(&event)));
+            let help =
+                "if this is a closed loop, project it onto the events that a supervisor sees";
+            return object(Code::WrongEventKind, &cause, help);
+        }
+        places.push(if is_unseen { None } else { Some(EventId::new(seen.place(event)?)) });
     }
     let rename =
         |(source, event, target): (_, EventId, _)| Some((source, places[event.index()]?, target));

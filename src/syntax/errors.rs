@@ -146,7 +146,7 @@ impl SyntaxError<'_> {
             let gap = self.text.get(self.previous.span.range().end..found.span.range().start);
             let starts_line = gap.is_some_and(|gap| gap.contains(['\r', '\n']));
             let ends_statement = starts_line || found.kind == TokenKind::CloseBrace;
-            !found.span.range().is_empty() && !(ends_statement && self.expects(";"))
+            !(found.span.range().is_empty() || ends_statement && self.expects(";"))
         })
     }
 

@@ -7,8 +7,8 @@ use super::settings::{List, Member, Settings};
 use crate::automaton::{EventId, Label};
 use crate::diagnostic::{Code, Diagnostic, Span, quoted};
 use crate::ir::{
-    CommandId, Commands, ControlChannel, Execute, LossyCommands, MAX_EVENTS_IN_ALL_COMMANDS, Model,
-    Order,
+    CommandId, Commands, ControlChannel, Execute, LossyCommands, MAX_EVENTS_IN_ALL_COMMANDS,
+    MAX_EVENTS_IN_COMMANDS, Model, Order,
 };
 use crate::lower::Lowering;
 
@@ -109,14 +109,25 @@ impl Lowering<'_> {
             let single = controllable.filter(|_| list.says("single")).map(|event| vec![event]);
             let listed: Listed =
                 single.chain(list.members.iter().filter_map(|it| self.in_model(it))).collect();
-            return Some((Commands::Listed(listed.iter().cloned().collect()), listed));
+            let commands = Commands::Listed(listed.iter().cloned().collect());
+            let count = commands.mentioned().len();
+            if count > MAX_EVENTS_IN_COMMANDS {
+                let message = format!(
+                    "commands hold at most {MAX_EVENTS_IN_COMMANDS} events between them, not {count}"
+                );
+                let error = Diagnostic::new(Code::TooManyCommands, span, message);
+                self.report.add(error.help("list fewer commands, or merge some of the events"));
+                return None;
+            }
+            return Some((commands, listed));
         }
         let events: Vec<EventId> = controllable.collect();
         let count = events.len();
         let note = "by default every non-empty set of controllable events is a command";
         if count > MAX_EVENTS_IN_ALL_COMMANDS {
             let message = format!(
-                "`commands all` takes at most {MAX_EVENTS_IN_ALL_COMMANDS} controllable events, and the model has {count}"
+                "`commands all` takes at most {MAX_EVENTS_IN_ALL_COMMANDS} controllable events, \
+                 and the model has {count}"
             );
             let error = Diagnostic::new(Code::TooManyCommands, span, message);
             self.report.add(error.note(note).help(FEWER_COMMANDS));

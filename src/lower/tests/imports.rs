@@ -119,6 +119,7 @@ fn what_a_file_cannot_give_is_refused() {
     let files = files()
         .with("two.nds", "plant A { initial 0; } plant B { initial 0; }")
         .with("rules.nds", "spec S { never 1 > 2; }")
+        .with("blind.nds", "supervisor V { initial 0; 0 -> 1 on h; }")
         .with("hollow.nds", "plant E { }");
     for (text, code) in [
         ("controllable go[1]; plant G from \"flags.gen\";", Code::ContradictsImport),
@@ -132,6 +133,7 @@ fn what_a_file_cannot_give_is_refused() {
         ("import \"base.nds\"; spec S from \"branching.fsm\";", Code::Nondeterministic),
         ("import \"base.nds\"; supervisor S from \"branching.fsm\";", Code::Nondeterministic),
         ("import \"base.nds\"; supervisor S from \"bare.gen\";", Code::UnknownEvent),
+        ("import \"base.nds\"; supervisor S from \"blind.nds\";", Code::WrongEventKind),
         ("import \"gone.nds\"; spec S { x needs Q.A; }", Code::UnreadableImport),
     ] {
         assert_codes(&compiled_with(text, &files), &[code]);

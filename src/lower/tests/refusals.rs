@@ -240,7 +240,10 @@ fn channels() {
     );
     each_draws(
         Code::TooManyCommands,
-        &["controllable e[1..19]; plant Q { initial A; alphabet e[*]; } observation channel { }"],
+        &[
+            "controllable e[1..1023]; plant Q { initial A; alphabet e[*]; } control channel { commands single; }",
+            "controllable e[1..19]; plant Q { initial A; alphabet e[*]; } observation channel { }",
+        ],
     );
     each_draws(
         Code::BadLabel,
