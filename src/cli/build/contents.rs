@@ -12,16 +12,22 @@ use crate::cli::model::{Loaded, ModelArgs};
 use crate::cli::{Failure, stats};
 use crate::diagnostic::FileId;
 use crate::figure::{self, Figure, Format, Options, Page, PageFigure, Subject, TableFormat};
-use crate::formats::{self, Item, Kind, Tool, WriteError};
+use crate::formats::{self, Folder, Item, Kind, Tool, WriteError};
 use crate::network::Part;
 use crate::problem::{Problem, Target};
 
 pub const PAGE: &str = "index.html";
 
-/// A supervisor of more transitions is written only on request.
-const USABLE_TRANSITIONS: usize = 200_000;
-/// The most states of an automaton that gets a DOT file or a control table.
-const READABLE_STATES: usize = 1000;
+#[derive(Clone, Copy)]
+struct Bound {
+    states: usize,
+    transitions: usize,
+}
+
+/// A larger supervisor is written only on request.
+const USABLE: Bound = Bound { states: USABLE_STATES, transitions: 100_000 };
+/// A larger automaton gets no DOT file and no control table.
+const READABLE: Bound = Bound { states: 1000, transitions: 10_000 };
 /// How many of the model's own automata are drawn.
 const DRAWN_COMPONENTS: usize = 24;
 
@@ -80,29 +86,27 @@ impl Gatherer<'_> {
         self.contents.files.push((name.into(), bytes.into()));
     }
 
-    /// A target of at most `max_states` states. Finding out never costs much.
-    fn small(&self, target: Target, max_states: usize) -> Result<Option<Arc<Automaton>>, Failure> {
-        let build = |budget: &Budget| self.problem.target(target, budget);
-        let automaton = match self.overview.sizes.get(target) {
-            Some(Measure::Known(size))
-                if size.states <= max_states && size.transitions <= USABLE_TRANSITIONS =>
-            {
-                build(self.budget)?
+    /// The target, if it is within the bound. Finding out never costs much.
+    fn small(&self, target: Target, most: Bound) -> Result<Option<Arc<Automaton>>, Failure> {
+        let size = match self.overview.sizes.get(target) {
+            Some(Measure::Known(size)) => Some(size),
+            None if !target.needs_synthesis() => {
+                let measure = |budget: &Budget| self.problem.size(target, budget);
+                self.budget.attempt(most.states, measure)?.flatten()
             }
-            None if !target.needs_synthesis() => self.budget.attempt(max_states, build)?.flatten(),
             _ => None,
         };
-        Ok(automaton.filter(|automaton| {
-            let graph = &automaton.graph;
-            graph.state_count() <= max_states && graph.transition_count() <= USABLE_TRANSITIONS
-        }))
+        if size.is_some_and(|size| size.states <= most.states && size.transitions <= most.transitions) {
+            return Ok(self.problem.target(target, self.budget)?);
+        }
+        Ok(None)
     }
 
     fn add_supervisors(&mut self) -> Result<(), Failure> {
         let model = self.problem.model;
         for target in [Target::Supervisor, Target::Reduced] {
             let name = target.name(model);
-            let Some(automaton) = self.small(target, USABLE_STATES)? else {
+            let Some(automaton) = self.small(target, USABLE)? else {
                 if let Some(Measure::Known(_)) = self.overview.sizes.get(target) {
                     let emit = format!("ndsc emit {} {name} -o {name}.json", self.arguments);
                     self.contents.notes.push(format!("`{name}` is written on request: {emit}"));
@@ -119,7 +123,7 @@ impl Gatherer<'_> {
                 }
             }
         }
-        if let Some(reduced) = self.small(Target::Reduced, READABLE_STATES)? {
+        if let Some(reduced) = self.small(Target::Reduced, READABLE)? {
             let table = figure::control_table(&reduced, model, self.budget)?;
             self.add("tables/control.csv", table.write(TableFormat::Csv));
             self.add("tables/control.tex", table.write(TableFormat::Latex));
@@ -150,7 +154,9 @@ impl Gatherer<'_> {
         };
         let (model, plant, spec) = (self.problem.model, &transformed.plant, &transformed.spec);
         let exported = formats::export(Tool::Tct, model, plant, spec, self.budget);
-        for (name, bytes) in self.unless_unfit("tct/", exported)?.unwrap_or_default().files {
+        let Folder { files, notes } = self.unless_unfit("tct/", exported)?.unwrap_or_default();
+        self.contents.notes.extend(notes.iter().map(|note| format!("in `tct/`, {note}")));
+        for (name, bytes) in files {
             self.add(format!("tct/{name}"), bytes);
         }
         Ok(())
@@ -184,7 +190,7 @@ impl Gatherer<'_> {
             .chain(model.channels.iter().flat_map(|_| [Target::ClosedLoop, Target::Network]));
         let mut automata = Vec::new();
         for target in targets {
-            automata.extend(self.small(target, READABLE_STATES)?.map(|found| (target, found)));
+            automata.extend(self.small(target, READABLE)?.map(|found| (target, found)));
         }
 
         let mut subjects = vec![(ARCHITECTURE.to_owned(), Subject::Architecture)];
