@@ -9,9 +9,8 @@ use super::output::{self, FormatArgs};
 use super::{Answer, Failure, Outcome, convert, files};
 use crate::analysis::summary::find_target;
 use crate::figure::{self, Figure, Subject, control_table};
-use crate::formats::{Item, Kind};
-use crate::ir::Model;
-use crate::problem::{Problem, Target};
+use crate::formats::Item;
+use crate::problem::Problem;
 
 pub const ARCHITECTURE: &str = "architecture";
 
@@ -70,7 +69,7 @@ pub fn run(args: Args) -> Outcome {
     match format {
         FileFormat::Figure(format) => draw(Subject::Automaton(&automaton), format)?,
         FileFormat::File(format) => {
-            let item = Item { automaton: &automaton, kind: Some(kind(model, target)) };
+            let item = Item { automaton: &automaton, kind: Some(target.kind(model)) };
             convert::save(format, &[item], Some(model), output, &budget)?;
         }
         FileFormat::Table(format) => {
@@ -89,14 +88,4 @@ fn implied_format(output: Option<&Path>) -> FileFormat {
         }
         FileFormat::Figure(figure::Format::Dot)
     })
-}
-
-/// The part that a target plays, for the formats that record one.
-fn kind(model: &Model, target: Target) -> Kind {
-    match target {
-        Target::Supervisor | Target::Reduced | Target::DeclaredSupervisor(_) => Kind::Supervisor,
-        Target::Legal => Kind::Spec,
-        Target::Component(place) if place >= model.plants.len() => Kind::Spec,
-        _ => Kind::Plant,
-    }
 }

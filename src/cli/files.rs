@@ -30,7 +30,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
             Err(error) => Err(Failure::io("read", "standard input".as_ref(), &error)),
         };
     }
-    read_input(path).map_err(|error| {
+    fs::read(path).inspect(|_| protect(path)).map_err(|error| {
         let failure = Failure::io("read", path, &error);
         let model = path.with_extension("nds");
         if error.kind() == io::ErrorKind::NotFound && model.is_file() {
@@ -40,11 +40,9 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     })
 }
 
-/// Reads a file, and from then on keeps outputs from replacing it.
-pub fn read_input(path: &Path) -> io::Result<Vec<u8>> {
-    let bytes = fs::read(path)?;
-    INPUTS.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
-    Ok(bytes)
+/// Keeps outputs from replacing a file that has been read.
+pub fn protect(input: &Path) {
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner).push(input.to_owned());
 }
 
 pub fn is_input(path: &Path) -> bool {

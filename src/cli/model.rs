@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::limits::{self, LimitArgs};
 use super::{Failure, files, output};
+use crate::api;
 use crate::budget::Budget;
 use crate::diagnostic::{self, printable};
 use crate::ir::Model;
@@ -119,20 +120,16 @@ pub fn print_diagnostics<T>(compilation: &Compilation<T>) {
     }
 }
 
-/// Where imports come from.
+/// Where imports come from. No output may replace one.
 pub struct Disk;
 
 impl lower::Files for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        // A device or a pipe may never end.
-        if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
-            return Err(io::Error::other("not a regular file"));
-        }
-        files::read_input(path)
+        api::disk::Disk.read(path).inspect(|_| files::protect(path))
     }
 
     fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
-        path.canonicalize()
+        api::disk::Disk.canonicalize(path)
     }
 }
 

@@ -96,7 +96,9 @@ impl Gatherer<'_> {
             }
             _ => None,
         };
-        if size.is_some_and(|size| size.states <= most.states && size.transitions <= most.transitions) {
+        if size
+            .is_some_and(|size| size.states <= most.states && size.transitions <= most.transitions)
+        {
             return Ok(self.problem.target(target, self.budget)?);
         }
         Ok(None)
