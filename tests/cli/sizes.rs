@@ -72,7 +72,8 @@ fn stats_builds_only_what_is_asked_for() {
 #[test]
 fn stats_has_every_target_of_the_model_by_default() {
     let targets = stats("guideway.nds", "", &[]);
-    let names: Vec<_> = targets.as_object().unwrap().keys().cloned().collect();
+    let mut names: Vec<_> = targets.as_object().unwrap().keys().cloned().collect();
+    names.sort();
     assert_eq!(
         names.join(" "),
         "behaviour cc ce closed-loop legal network oc plant reduced supervisor"
