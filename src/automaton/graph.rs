@@ -127,9 +127,12 @@ impl Graph {
     }
 
     /// Appends a state and takes its edges, leaving `edges` empty. The first state is initial.
+    #[inline]
     pub fn push_state(&mut self, marked: bool, edges: &mut Vec<Edge>) {
-        edges.sort_unstable();
-        edges.dedup();
+        if !edges.is_sorted_by(|a, b| a.event < b.event) {
+            edges.sort_unstable();
+            edges.dedup();
+        }
         self.initial.get_or_insert(StateId::new(0));
         self.marked.push(marked);
         self.edges.push(edges);

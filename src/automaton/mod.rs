@@ -1,19 +1,27 @@
 //! The plain automaton and its operations. Nothing here knows of plants, specs or channels.
 
+mod blocking;
 mod explore;
 mod graph;
 mod label;
 mod minimize;
+mod refine;
+mod renumber;
 mod subsets;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::sync::Arc;
 
+pub use blocking::blocking;
 pub use explore::explore;
 pub use graph::{Edge, EventId, Graph, Rows, StateId};
 pub use label::{Label, Name, Suffix};
-pub use minimize::{minimize, refine};
+pub use minimize::minimize;
+pub use refine::refine;
+pub use renumber::Renumbering;
 pub use subsets::determinize;
 pub use table::SliceTable;
 

@@ -46,7 +46,7 @@ pub fn transform(network: &Network, whole_goal: bool, pass: &Pass) -> Limited<Tr
         observable: false,
     }));
 
-    let spec = minimize(&monitor(network, events.len(), whole_goal, pass)?, pass)?;
+    let spec = minimize(monitor(network, events.len(), whole_goal, pass)?, pass)?;
     let named = |name: &str, graph| Automaton {
         name: name.to_owned(),
         events: events.clone(),

@@ -32,10 +32,10 @@ pub fn product(network: &Network, supervisor: &Graph, pass: &Pass) -> Limited<Gr
 }
 
 /// The minimal deterministic automaton of what `graph` does on the events below `events`.
-pub fn project(graph: &Graph, events: usize, pass: &Pass) -> Limited<Graph> {
+pub fn project(graph: Graph, events: usize, pass: &Pass) -> Limited<Graph> {
     let shown = |event: EventId| (event.index() < events).then_some(event);
     if graph.is_deterministic() && graph.transitions().all(|(_, event, _)| shown(event).is_some()) {
         return minimize(graph, pass);
     }
-    minimize(&determinize(graph, shown, pass)?.0, pass)
+    minimize(determinize(&graph, shown, pass)?.0, pass)
 }

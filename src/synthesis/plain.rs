@@ -66,5 +66,5 @@ pub fn supervisor(network: &Network, pass: &Pass) -> Limited<Graph> {
             successors.extend(edges.map(|edge| (edge.event, edge.target)));
             Ok(true)
         })?;
-    minimize(&supervisor, pass)
+    minimize(supervisor, pass)
 }

@@ -2,7 +2,7 @@
 //! tell apart only a few of their events.
 
 use super::engine::bits::{singletons, subsets};
-use crate::automaton::{Edge, EventId, Graph, SliceTable, StateId, minimize, refine};
+use crate::automaton::{Edge, EventId, Graph, Renumbering, SliceTable, StateId, minimize, refine};
 use crate::budget::{Limited, Pass};
 use crate::ir::{Commands, LossyCommands, Model};
 
@@ -118,29 +118,32 @@ impl Supervisor {
     /// The minimal one, numbered as [`minimize`] would number it when spelled out.
     pub fn minimized(self, pass: &Pass) -> Limited<Supervisor> {
         let Some(all) = self.coding.all else {
-            return Ok(Supervisor { graph: minimize(&self.graph, pass)?, ..self });
+            return Ok(Supervisor { graph: minimize(self.graph, pass)?, ..self });
         };
-        let mut table = Table::new(all);
-        let blocks = refine(&self.graph.predecessors(), pass, |state, blocks, signature| {
-            let (observations, _) = self.coding.split(self.graph.edges(state));
-            signature.extend(
-                observations
-                    .iter()
-                    .flat_map(|edge| [edge.event.index() as u32, blocks[edge.target.index()]]),
-            );
-            let care = table.simplify(&self, state, blocks, all);
-            signature.extend([u32::MAX, care]);
-            signature.extend(
-                table.sends.iter().flat_map(|&(code, target)| [code, blocks[target.index()]]),
-            );
+        let partition = refine(&self.graph, pass, || {
+            let (mut table, this) = (Table::new(all), &self);
+            move |state, blocks: &[u32], signature: &mut Vec<u32>| {
+                let (observations, _) = this.coding.split(this.graph.edges(state));
+                signature.extend(
+                    observations
+                        .iter()
+                        .flat_map(|edge| [edge.event.index() as u32, blocks[edge.target.index()]]),
+                );
+                let care = table.simplify(this, state, blocks, all);
+                signature.extend([u32::MAX, care]);
+                signature.extend(
+                    table.sends.iter().flat_map(|&(code, target)| [code, blocks[target.index()]]),
+                );
+            }
         })?;
 
-        let mut numbers = vec![None; blocks.len()];
-        numbers[blocks[0] as usize] = Some(StateId::new(0));
-        let mut representatives = vec![StateId::new(0)];
+        let (blocks, mut table) = (&partition.blocks, Table::new(all));
+        let mut numbers = Renumbering::new(partition.len());
+        numbers.number(blocks[0] as usize, StateId::new(0));
         let (mut graph, mut care, mut row) = (Graph::default(), Vec::new(), Vec::new());
-        while let Some(&state) = representatives.get(graph.state_count()) {
-            let essential = table.simplify(&self, state, &blocks, all);
+        while let Some(&state) = numbers.originals.get(graph.state_count()) {
+            pass.tick()?;
+            let essential = table.simplify(&self, state, blocks, all);
             // The first command behind the empty code is the first event that makes no difference.
             let first_free = singletons(all & !essential).next().unwrap_or(0);
             table.sends.sort_by_key(|&(code, _)| if code == 0 { first_free } else { code });
@@ -152,11 +155,10 @@ impl Supervisor {
                 .map(|edge| (edge.event, edge.target));
             let sends = table.sends.iter().map(|&(code, target)| (self.coding.event(code), target));
             for (event, target) in observations.chain(sends) {
-                let target = *numbers[blocks[target.index()] as usize].get_or_insert_with(|| {
-                    representatives.push(target);
-                    StateId::new(representatives.len() - 1)
+                row.push(Edge {
+                    event,
+                    target: numbers.number(blocks[target.index()] as usize, target),
                 });
-                row.push(Edge { event, target });
             }
             care.push(essential);
             graph.push_state(true, &mut row);

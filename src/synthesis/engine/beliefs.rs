@@ -54,7 +54,7 @@ pub fn observer<const W: usize>(
 
     let pass = pass.budget().pass("nonblocking");
     let dropped = nonblocking::dropped(space, &graph, &waiting, &hopeless, &pass)?;
-    let (graph, kept) = nonblocking::remainder(&graph, &dropped);
+    let (graph, kept) = nonblocking::remainder(graph, &dropped);
     for belief in kept.iter().filter_map(|belief| hidden.of_belief.get(belief.index())) {
         hidden.sets.row(*belief as usize).iter().for_each(|event| happens[event.index()] = true);
     }

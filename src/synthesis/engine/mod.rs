@@ -99,7 +99,7 @@ impl Solution {
             }
             Some(_) => closed_loop::product(network, &self.supervisor.spelled_out(&pass)?, &pass)?,
         };
-        closed_loop::project(&product, network.alphabet.len(), &pass)
+        closed_loop::project(product, network.alphabet.len(), &pass)
     }
 
     /// The target `behaviour`.
@@ -123,7 +123,7 @@ impl Solution {
                 &pass,
             )?
         };
-        closed_loop::project(&closed_loop, model.events.len(), &pass)
+        closed_loop::project(closed_loop, model.events.len(), &pass)
     }
 
     /// Without channels: each state of the supervisor with each event that it has to refuse.

@@ -10,7 +10,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::product::spread;
-use crate::automaton::{Edge, EventId, Graph, Rows, StateId};
+use crate::automaton::{Edge, EventId, Graph, Renumbering, Rows, StateId};
 use crate::budget::{Limited, Pass};
 
 /// The system that an observer watches.
@@ -178,21 +178,15 @@ impl<S: Copy + Eq + Hash> Search<S> {
 
 /// The part of `observer` that is reachable without a dropped belief, and the belief behind each of
 /// its states.
-pub fn remainder(observer: &Graph, dropped: &[bool]) -> (Graph, Vec<StateId>) {
-    let mut numbers = vec![None; observer.state_count()];
-    let mut order: Vec<StateId> =
-        observer.initial().into_iter().filter(|belief| !dropped[belief.index()]).collect();
-    order.iter().for_each(|belief| numbers[belief.index()] = Some(StateId::new(0)));
-    let (mut graph, mut row) = (Graph::default(), Vec::new());
-    while let Some(&belief) = order.get(graph.state_count()) {
-        for edge in observer.edges(belief).iter().filter(|edge| !dropped[edge.target.index()]) {
-            let target = *numbers[edge.target.index()].get_or_insert_with(|| {
-                order.push(edge.target);
-                StateId::new(order.len() - 1)
-            });
-            row.push(Edge { target, ..*edge });
-        }
-        graph.push_state(true, &mut row);
+pub fn remainder(observer: Graph, dropped: &[bool]) -> (Graph, Vec<StateId>) {
+    if !dropped.contains(&true) {
+        let beliefs = observer.states().collect();
+        return (observer, beliefs);
     }
-    (graph, order)
+    let keep = |numbers: &mut Renumbering, belief: StateId| {
+        (!dropped[belief.index()]).then(|| numbers.number(belief.index(), belief))
+    };
+    let mut numbers = Renumbering::new(observer.state_count());
+    keep(&mut numbers, StateId::new(0));
+    (numbers.rebuild(&observer, keep), numbers.originals)
 }

@@ -140,36 +140,38 @@ fn tables<'m>(model: &'m Model, lookaheads: &'m [Lookahead]) -> (Vec<Block<'m>>,
 /// The packed states met so far, each under its number.
 struct States {
     width: usize,
+    count: usize,
     words: Vec<u64>,
-    index: HashTable<StateId>,
+    /// Each with its first word, which is mostly all of it.
+    index: HashTable<(u64, StateId)>,
 }
 
 impl States {
-    fn len(&self) -> usize {
-        self.words.len() / self.width
-    }
-
     /// The state's number, or the sink if it is new and not `is_legal`.
     #[inline]
     fn number(&mut self, state: &[u64], is_legal: impl FnOnce() -> bool) -> StateId {
-        let hash = |state: &[u64]| {
-            state.iter().fold(0, |hash: u64, &word| {
-                let wide = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+        let hash = |first: u64, rest: &[u64]| {
+            let mix = |word: u64| {
+                let wide = u128::from(word) * 0x9e37_79b9_7f4a_7c15;
                 wide as u64 ^ (wide >> 64) as u64
-            })
+            };
+            rest.iter().fold(mix(first), |hash, &word| mix(hash ^ word))
         };
         let (words, width) = (&self.words, self.width);
-        let row = |id: &StateId| &words[id.index() * width..][..width];
-        match self.index.entry(
-            hash(state),
-            |id| row(id).iter().zip(state).all(|(a, b)| a == b),
-            |id| hash(row(id)),
-        ) {
-            Entry::Occupied(entry) => *entry.get(),
+        let rest = |id: StateId| &words[id.index() * width + 1..][..width - 1];
+        let is_same = |&(first, id): &(u64, StateId)| {
+            first == state[0] && (width == 1 || *rest(id) == state[1..])
+        };
+        match self
+            .index
+            .entry(hash(state[0], &state[1..]), is_same, |&(first, id)| hash(first, rest(id)))
+        {
+            Entry::Occupied(entry) => entry.get().1,
             Entry::Vacant(_) if !is_legal() => SINK,
             Entry::Vacant(entry) => {
-                let id = StateId::new(words.len() / width);
-                entry.insert(id);
+                let id = StateId::new(self.count);
+                entry.insert((state[0], id));
+                self.count += 1;
                 self.words.extend_from_slice(state);
                 id
             }
@@ -203,7 +205,7 @@ pub fn explore(
     };
     let graphs: Vec<&Graph> = model.components().map(|component| &component.graph).collect();
 
-    let mut states = States { width, words: vec![0; width], index: HashTable::new() };
+    let mut states = States { width, count: 1, words: vec![0; width], index: HashTable::new() };
     let (mut state, mut next) = (vec![0; width], vec![0; width]);
     pack(&initial, &mut state);
     states.number(&state, || true);
@@ -211,7 +213,7 @@ pub fn explore(
     // By block: the events that the plants can do, and those of them that the spec automata allow.
     let mut offers = vec![(0, 0); blocks.len()];
 
-    while graph.state_count() < states.len() {
+    while graph.state_count() < states.count {
         state.copy_from_slice(&states.words[graph.state_count() * width..][..width]);
         at.iter_mut().zip(&fields).for_each(|(at, field)| *at = StateId::new(field.get(&state)));
         let mut is_lost = false;
@@ -241,7 +243,11 @@ pub fn explore(
                         row.push(Edge { event, target: states.number(&next, || is_legal) });
                     });
                 } else {
-                    next.iter_mut().zip(&state).for_each(|(next, word)| *next = *word);
+                    // A call of `memcpy` would cost more than the rest of the step.
+                    match &mut next[..] {
+                        [only] => *only = state[0],
+                        next => next.copy_from_slice(&state),
+                    }
                     let mut advance = |sharer: &Sharer| {
                         let (offered, edges) = sharer.rows[at[sharer.component].index()];
                         let edge = edges[(offered & (bit - 1)).count_ones() as usize];
@@ -263,7 +269,7 @@ pub fn explore(
         if is_lost {
             row.clear();
         }
-        pass.reach(states.len() - 1)?;
+        pass.reach(states.count - 1)?;
         pass.hold(graph.transition_count() + row.len())?;
         let is_marked = !is_lost && graphs.iter().zip(&at).all(|(graph, &at)| graph.is_marked(at));
         graph.push_state(is_marked, &mut row);

@@ -2,8 +2,8 @@
 //! once, would have to avoid. No correct supervisor visits those, so they count as violations.
 
 use super::packed;
-use crate::automaton::{Edge, EventId, Graph, Rows, StateId};
-use crate::budget::{Budget, Limited};
+use crate::automaton::{EventId, Graph, Renumbering, Rows, StateId, blocking};
+use crate::budget::{Budget, Limited, Pass};
 use crate::network::{Action, Network};
 
 /// Where every violation leads.
@@ -38,11 +38,22 @@ impl Product {
         let pass = budget.pass("plants and specs");
         let graph = packed::explore(network, |event| usable[event.index()], is_forced, &pass)?;
         let mut product = Product { graph, forced };
-        let kept = product.supremal(|| pass.budget().check())?;
-        if !kept.get(START.index()).is_some_and(|&kept| kept) {
+        let lost = product.lost(&pass)?;
+        if lost.get(START.index()).is_none_or(|&lost| lost) {
             return Ok(None);
         }
-        product.graph = product.restricted(&kept);
+        if lost[START.index()..].contains(&true) {
+            let mut numbers = Renumbering::new(lost.len());
+            numbers.number(SINK.index(), SINK);
+            numbers.number(START.index(), START);
+            product.graph = numbers.rebuild(&product.graph, |numbers, target| {
+                Some(if lost[target.index()] {
+                    SINK
+                } else {
+                    numbers.number(target.index(), target)
+                })
+            });
+        }
         pass.produced(product.graph.state_count() - 1, product.graph.transition_count());
         Ok(Some(product))
     }
@@ -84,47 +95,27 @@ impl Product {
         })
     }
 
-    /// The largest set of states that forced events do not leave, and in which every state reaches
-    /// a marked one.
-    fn supremal(&self, check: impl Fn() -> Limited<()>) -> Limited<Vec<bool>> {
-        let graph = &self.graph;
-        let (sources, forced_sources) =
-            (self.sources(|_| true), self.sources(|event| self.is_forced(event)));
-        let mut lost = vec![false; graph.state_count()];
-        let mut blocking: Vec<StateId> = graph
-            .states()
-            .filter(|&state| !graph.is_marked(state) && graph.edges(state).is_empty())
-            .collect();
-        while !blocking.is_empty() {
-            check()?;
-            blocking.drain(..).for_each(|state| spread(&forced_sources, state, &mut lost));
-            let mut settled = lost.clone();
-            for state in graph.states().filter(|&state| graph.is_marked(state)) {
-                spread(&sources, state, &mut settled);
+    /// The states outside the largest set that forced events do not leave, and in which every state
+    /// reaches a marked one.
+    fn lost(&self, pass: &Pass) -> Limited<Vec<bool>> {
+        let mut lost = vec![false; self.graph.state_count()];
+        lost[SINK.index()] = true;
+        let mut sources = None;
+        loop {
+            pass.budget().check()?;
+            let blocking = blocking(&self.graph, &lost);
+            let count = |lost: &[bool]| lost.iter().filter(|&&lost| lost).count();
+            let expected = count(&lost) + blocking.len();
+            for state in blocking {
+                let sources =
+                    sources.get_or_insert_with(|| self.sources(|event| self.is_forced(event)));
+                spread(sources, state, &mut lost);
             }
-            blocking.extend(graph.states().filter(|state| !settled[state.index()]));
-        }
-        Ok(lost.into_iter().map(|lost| !lost).collect())
-    }
-
-    /// The reachable part of the `kept` states, with the sink for all others.
-    fn restricted(&self, kept: &[bool]) -> Graph {
-        let mut numbers = vec![SINK; kept.len()];
-        numbers[START.index()] = START;
-        let mut order = vec![SINK, START];
-        let (mut graph, mut row) = (Graph::default(), Vec::new());
-        while let Some(&state) = order.get(graph.state_count()) {
-            for &Edge { event, target } in self.graph.edges(state) {
-                let number = &mut numbers[target.index()];
-                if *number == SINK && kept[target.index()] {
-                    *number = StateId::new(order.len());
-                    order.push(target);
-                }
-                row.push(Edge { event, target: *number });
+            // No path to a marked state leads through a blocking one, so losing only those cuts none.
+            if count(&lost) == expected {
+                return Ok(lost);
             }
-            graph.push_state(self.graph.is_marked(state), &mut row);
         }
-        graph
     }
 }
 

@@ -29,8 +29,9 @@ fn check(source: &str, most_states: usize) -> Option<bool> {
     let product = closed_loop::product(&network, &expected, &pass).unwrap();
     let happens = |event| product.transitions().any(|(_, other, _)| other == event);
     assert_eq!(solution.happens, model.event_ids().map(happens).collect::<Vec<_>>(), "{source}");
-    let behaviour =
-        |budget: &Budget| closed_loop::project(&product, model.events.len(), &budget.pass("plain"));
+    let behaviour = |budget: &Budget| {
+        closed_loop::project(product.clone(), model.events.len(), &budget.pass("plain"))
+    };
     if let Some(behaviour) = budget.attempt(most_states, behaviour).unwrap() {
         assert!(
             solution.behaviour(&network, &budget).unwrap() == behaviour,

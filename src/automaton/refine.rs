@@ -1,0 +1,190 @@
+//! Partition refinement.
+//!
+//! This is Moore's algorithm, which needs far less memory than Hopcroft's. A state that is alone in
+//! its block is not looked at again. If many rounds go by, a round signs only the states with a
+//! successor that has just moved, so that long chains stay linear.
+
+use std::hash::BuildHasher;
+
+use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Graph, SliceTable, StateId};
+use crate::budget::{Limited, Pass};
+
+/// Below this many states in a round, threads cost more than they gain.
+const PARALLEL_STATES: usize = 1 << 14;
+const STATES_PER_TASK: usize = 1 << 12;
+/// How often the average state is signed before it pays to list the predecessors.
+const PATIENCE: usize = 6;
+
+pub struct Partition {
+    /// By state.
+    pub blocks: Vec<u32>,
+    /// By block.
+    sizes: Vec<u32>,
+}
+
+/// The coarsest partition in which the states of a block have one signature. Each call of `signer`
+/// gives a function that describes a state through the blocks of all its successors, and no others.
+pub fn refine<S: FnMut(StateId, &[u32], &mut Vec<u32>)>(
+    graph: &Graph,
+    pass: &Pass,
+    signer: impl Fn() -> S + Sync,
+) -> Limited<Partition> {
+    pass.reach(graph.state_count())?;
+    let mut seed = 0;
+    loop {
+        let partition = refine_by_hash(graph, pass, &signer, seed)?;
+        // Two signatures may share a hash, so nothing is believed until they have been compared.
+        if partition.is_stable(signer(), pass)? {
+            return Ok(partition);
+        }
+        seed += 1;
+    }
+}
+
+fn refine_by_hash<S: FnMut(StateId, &[u32], &mut Vec<u32>)>(
+    graph: &Graph,
+    pass: &Pass,
+    signer: &(impl Fn() -> S + Sync),
+    seed: u32,
+) -> Limited<Partition> {
+    let count = graph.state_count();
+    let mut partition = Partition { blocks: vec![0; count], sizes: vec![count as u32] };
+    let mut stale: Vec<StateId> = graph.states().collect();
+    let (mut hashes, mut moved, mut signed) = (Vec::new(), Vec::new(), 0);
+    let (mut splitter, mut watch) = (Splitter::default(), None);
+    let budget = pass.budget();
+    let mut own_signer = signer();
+    loop {
+        stale.retain(|&state| !partition.is_alone(state));
+        hashes.resize(stale.len(), 0);
+        let hash = |sign: &mut S, states: &[StateId], hashes: &mut [u64]| {
+            let mut signature = Vec::new();
+            for (&state, hash) in states.iter().zip(hashes) {
+                signature.clear();
+                signature.push(seed);
+                sign(state, &partition.blocks, &mut signature);
+                *hash = FxBuildHasher.hash_one(&signature);
+            }
+        };
+        if stale.len() < PARALLEL_STATES {
+            hash(&mut own_signer, &stale, &mut hashes);
+            pass.tick()?;
+        } else {
+            let tasks =
+                stale.par_chunks(STATES_PER_TASK).zip(hashes.par_chunks_mut(STATES_PER_TASK));
+            tasks.try_for_each_init(signer, |sign, (states, hashes)| {
+                budget.check().map(|()| hash(sign, states, hashes))
+            })?;
+        }
+        splitter.split(&mut partition, &stale, &hashes, &mut moved);
+        if moved.is_empty() {
+            return Ok(partition);
+        }
+        signed += stale.len();
+        if signed > PATIENCE * count {
+            let (predecessors, is_stale) =
+                watch.get_or_insert_with(|| (graph.predecessors(), vec![false; count]));
+            let sources = moved.iter().flat_map(|state: &StateId| predecessors.row(state.index()));
+            stale.clear();
+            stale.extend(
+                sources.filter(|source| !std::mem::replace(&mut is_stale[source.index()], true)),
+            );
+            stale.iter().for_each(|state| is_stale[state.index()] = false);
+        }
+    }
+}
+
+impl Partition {
+    pub fn len(&self) -> usize {
+        self.sizes.len()
+    }
+
+    #[inline]
+    fn is_alone(&self, state: StateId) -> bool {
+        self.sizes[self.blocks[state.index()] as usize] == 1
+    }
+
+    fn is_stable(
+        &self,
+        mut sign: impl FnMut(StateId, &[u32], &mut Vec<u32>),
+        pass: &Pass,
+    ) -> Limited<bool> {
+        let (mut signatures, mut signature) = (SliceTable::default(), Vec::new());
+        for state in (0..self.blocks.len()).map(StateId::new).filter(|&state| !self.is_alone(state))
+        {
+            pass.tick()?;
+            signature.clear();
+            signature.push(self.blocks[state.index()]);
+            sign(state, &self.blocks, &mut signature);
+            pass.hold(signatures.rows().items().len() + signature.len())?;
+            signatures.insert(&signature);
+        }
+        Ok(signatures.len() == self.sizes.iter().filter(|&&size| size > 1).count())
+    }
+}
+
+/// The buffers for splitting blocks into groups of equal hash.
+#[derive(Default)]
+struct Splitter {
+    group_of: Vec<u32>,
+    /// Each group's block and size.
+    groups: Vec<(u32, u32)>,
+    /// By block: how many of its states were signed, and the largest group among them.
+    signed: Vec<(u32, u32)>,
+}
+
+impl Splitter {
+    /// The unsigned states keep their block's number; if there are none, its largest group does.
+    fn split(
+        &mut self,
+        partition: &mut Partition,
+        states: &[StateId],
+        hashes: &[u64],
+        moved: &mut Vec<StateId>,
+    ) {
+        let Partition { blocks, sizes } = partition;
+        let mut numbers = FxHashMap::with_capacity_and_hasher(
+            states.len().min(4 * sizes.len()),
+            Default::default(),
+        );
+        for (state, &hash) in states.iter().zip(hashes) {
+            let block = blocks[state.index()];
+            let group =
+                *numbers.entry((block, (hash >> 32) as u32, hash as u32)).or_insert_with(|| {
+                    self.groups.push((block, 0));
+                    self.groups.len() as u32 - 1
+                });
+            self.groups[group as usize].1 += 1;
+            self.group_of.push(group);
+        }
+        self.signed.resize(sizes.len(), (0, 0));
+        for (group, &(block, size)) in self.groups.iter().enumerate() {
+            let (total, largest) = &mut self.signed[block as usize];
+            if *total == 0 || size > self.groups[*largest as usize].1 {
+                *largest = group as u32;
+            }
+            *total += size;
+        }
+        for (group, (block, size)) in self.groups.iter_mut().enumerate() {
+            let old = *block as usize;
+            let keeps_number = self.signed[old] == (sizes[old], group as u32);
+            self.signed[old].0 -= *size;
+            if !keeps_number {
+                sizes[old] -= *size;
+                *block = sizes.len() as u32;
+                sizes.push(*size);
+            }
+        }
+        moved.clear();
+        for (&state, group) in states.iter().zip(self.group_of.drain(..)) {
+            let block = self.groups[group as usize].0;
+            if std::mem::replace(&mut blocks[state.index()], block) != block {
+                moved.push(state);
+            }
+        }
+        self.groups.clear();
+    }
+}
