@@ -74,3 +74,46 @@ fn a_file_that_stops_anywhere_gets_an_answer() {
         assert_eq!(compilation.model.is_none(), rendered(&compilation).contains("error["));
     }
 }
+
+/// Every kind of statement, for mutation.
+const EVERYTHING: &str = "param N = 2; controllable `a b`, c[0..N], 11; uncontrollable u;
+    uncontrollable unobservable h; import \"base.nds\"; plant M from \"M.ADS\";
+    plant Q[i in 1..N] { states s[0..1], 7; initial s[0]; marked s[*]; alphabet 11, `a b`;
+        if i % 2 == 0 and not N < 1 { s[0] -> s[1] on c[*]; } else if i > 9 { } else { 7 -> 7 on u, h; } }
+    spec S { initial A; A -> A on u; c[1], 11 needs count(Q[*].s[0], S.A) * -2 / 1 <= N or Q[1].7; }
+    observation channel O { carries u, 11; lossy 11; delay N; } observation channel { lossy all; }
+    control channel { delay unbounded; capacity 1; commands {c[*]}, {11}; lossy {11}; max_losses 1; }
+    supervisor V { initial 0; 0 -> 0 on {11}.in, u.out; } /* é */ supervisor W from \"E.ADS\";
+    labels { {11}.in = 1; h = 2; } tex { Q.s = \"s\"; c = \"c\"; }";
+
+#[test]
+fn a_mangled_model_gets_a_model_or_an_error() {
+    let files = super::imports::files().with("base.nds", "param M = 1;");
+    sound(compiled_with(EVERYTHING, &files));
+    let words = tokens(Default::default(), EVERYTHING).map(|token| &EVERYTHING[token.span.range()]);
+    let words: Vec<&str> = words.collect();
+    let odd = ["\n", "\r", "\"", "`", "/*", "//", "é", "→", "none", "9223372036854775807"];
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..300 {
+        let mut mangled = words.clone();
+        for _ in 0..random.usize(1..4) {
+            let (place, other) =
+                (random.usize(..mangled.len()), words[random.usize(..words.len())]);
+            match random.u8(..5) {
+                0 => _ = mangled.remove(place),
+                1 => mangled.insert(place, other),
+                2 => mangled.insert(place, odd[random.usize(..odd.len())]),
+                _ => mangled[place] = other,
+            }
+        }
+        let text = mangled.join(if random.bool() { " " } else { "\n" });
+        let compilation = compiled_with(&text, &files);
+        assert_eq!(
+            compilation.model.is_none(),
+            rendered(&compilation).contains("error["),
+            "{text}"
+        );
+        let automata = crate::lower::automata(Path::new("m.nds"), text.as_bytes(), &[], &files);
+        assert_eq!(automata.model.is_none(), rendered(&automata).contains("error["), "{text}");
+    }
+}
