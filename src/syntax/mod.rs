@@ -15,5 +15,7 @@ pub use errors::STATEMENT_WORDS;
 pub use events::parse_events;
 pub use nesting::{MAX_NESTING, too_deep};
 pub use parser::parse;
-pub use spell::{RESERVED, can_spell, normalized, spell, spell_label, spell_name, suffix_named};
+#[cfg(test)]
+pub use spell::RESERVED;
+pub use spell::{normalized, spell, spell_label, spell_name, suffix_named};
 pub use token::{Keyword, Token, TokenKind, tokens};

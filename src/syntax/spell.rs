@@ -20,12 +20,8 @@ fn is_number(text: &str) -> bool {
     text.parse::<i64>().is_ok_and(|number| number >= 0 && number.to_string() == text)
 }
 
-/// Whether [`spell`] can write this text: backquotes hold no backquote and no line end.
-pub fn can_spell(text: &str) -> bool {
-    !text.is_empty() && !text.contains(['`', '\n', '\r'])
-}
-
-/// The name of an automaton, a channel or a parameter, in backquotes if it needs them.
+/// The name of an automaton, a channel or a parameter, in backquotes if it needs them. Those
+/// cannot hold a backquote, a line end or nothing.
 pub fn spell(text: &str) -> Cow<'_, str> {
     if is_identifier(text) && !RESERVED.contains(&text) {
         Cow::Borrowed(text)
