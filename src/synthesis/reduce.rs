@@ -4,6 +4,9 @@
 //! their successors. What the network cannot do in a state anyway is free. The fewest states are
 //! NP-hard to find, so each state in turn takes in all the later ones that it can.
 
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+
 use super::engine::Solution;
 use super::engine::bits::subsets;
 use super::supervisor::Supervisor;
@@ -13,8 +16,10 @@ use crate::network::{Network, counter};
 
 /// Steps of merging that are always allowed, and the further ones per state and edge. Counting
 /// steps and not seconds keeps the result the same on every machine.
-const BASE_EFFORT: usize = 20_000_000;
-const EFFORT_PER_ITEM: usize = 16;
+const BASE_EFFORT: usize = 16_000_000;
+const EFFORT_PER_ITEM: usize = 8;
+/// How many classes each one is tried with, once there is no time to try them all.
+const NEIGHBOURS: usize = 8;
 
 /// The target of an event that a state has to refuse.
 const REFUSED: StateId = StateId::new(u32::MAX as usize);
@@ -44,7 +49,10 @@ pub(super) fn reduce_within(
             Classes::new(supervisor, &[], &deciders(supervisor, channels.control.send_bound()))
         }
     };
-    let is_cut_short = !classes.merge_greedily(effort, pass)?;
+    let is_cut_short = !classes.merge_greedily(effort / 2, pass)?;
+    if is_cut_short {
+        classes.merge_neighbours(effort, pass)?;
+    }
     let supervisor = classes.quotient();
     pass.produced(supervisor.graph.state_count(), supervisor.transition_count());
     Ok(Reduced { supervisor, is_cut_short })
@@ -151,6 +159,28 @@ impl<'a> Classes<'a> {
             rest.retain(|&state| self.of(state).first == state);
         }
         Ok(true)
+    }
+
+    /// Tries each class only with the few before it, in an order that brings equal policies together.
+    fn merge_neighbours(&mut self, effort: usize, pass: &Pass) -> Limited<()> {
+        let mut leaders: Vec<StateId> =
+            self.supervisor.graph.states().filter(|&state| self.of(state).first == state).collect();
+        leaders
+            .sort_by_cached_key(|&state| Reverse(self.of(state).decider.map(|(_, policy)| policy)));
+        let mut recent = VecDeque::new();
+        for state in leaders {
+            pass.tick()?;
+            if self.steps > effort {
+                break;
+            }
+            if self.of(state).first == state
+                && !recent.iter().any(|&other| self.try_merge(other, state))
+            {
+                recent.truncate(NEIGHBOURS - 1);
+                recent.push_front(state);
+            }
+        }
+        Ok(())
     }
 
     /// Merges two classes with all that this entails, or changes nothing.

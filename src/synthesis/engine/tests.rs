@@ -38,7 +38,7 @@ fn check(source: &str, most_states: usize) -> Option<bool> {
             "another behaviour for\n{source}"
         );
     }
-    for effort in [20, usize::MAX] {
+    for effort in [40, usize::MAX] {
         let reduced = reduce_within(&network, &solution, effort, &pass).unwrap();
         assert!(effort < usize::MAX || !reduced.is_cut_short);
         let reduced = reduced.supervisor.spelled_out(&pass).unwrap();
