@@ -13,6 +13,8 @@ mod sheet;
 mod supremica;
 mod susyna;
 mod tct;
+#[cfg(test)]
+mod tests;
 mod text;
 mod write;
 mod xml;

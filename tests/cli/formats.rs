@@ -1,1 +1,5 @@
 //! Other tools' files.
+
+mod convert;
+mod corpus;
+pub mod peers;

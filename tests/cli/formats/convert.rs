@@ -1,0 +1,120 @@
+//! `convert` and `export` as commands: where files go, and what is said.
+
+use crate::support::{Sandbox, example, ndsc, ndsc_with_input};
+
+const MACHINE: &str = "2\nidle\t1\t1\nstart\tbusy\tc\to\nbusy\t0\t1\ndone\tidle\tuc\to\n";
+
+#[test]
+fn the_output_is_a_model_unless_another_format_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("M.FSM", MACHINE);
+    sandbox.ndsc(["convert", "M.FSM"]).succeeds().prints("idle -> busy on start;");
+    sandbox.ndsc(["convert", "M.FSM", "-o", "m.nds"]).succeeds();
+    sandbox.ndsc(["check", "m.nds"]).succeeds();
+    sandbox.ndsc(["convert", "m.nds", "-o", "m.Gen"]).succeeds();
+    assert!(sandbox.read("m.Gen").contains("\"start\" +C+"));
+    sandbox.ndsc(["convert", "M.FSM", "-o", "m.cif"]).exits(2).complains("--format");
+    sandbox.ndsc(["convert", "M.FSM", "-o", "M.FSM"]).exits(2).complains("is an input");
+    ndsc_with_input(["convert", "-", "--from", "fsm"], MACHINE).succeeds().prints("plant stdin {");
+}
+
+#[test]
+fn a_bad_input_names_its_place_and_changes_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("M.fsm", MACHINE).write("N.fsm", &MACHINE[..20]).write("out.nds", "mine");
+    let before = sandbox.files();
+    sandbox
+        .ndsc(["convert", "M.fsm", "N.fsm", "-o", "out.nds"])
+        .exits(2)
+        .complains("N.fsm, line 3");
+    assert_eq!(sandbox.files(), before);
+}
+
+#[test]
+fn the_table_of_names_goes_beside_the_file_and_replaces_only_another_table() {
+    let sandbox = Sandbox::new();
+    sandbox.write("M.fsm", MACHINE).write("B.ADS.tsv", "mine");
+    sandbox.ndsc(["convert", "M.fsm", "--format", "ads"]).succeeds().complains("1\tstart");
+    sandbox.ndsc(["convert", "M.fsm", "-o", "A.ADS"]).succeeds().complains("A.ADS.tsv");
+    assert!(sandbox.read("A.ADS.tsv").contains("2\tdone"));
+    sandbox.ndsc(["convert", "M.fsm", "-o", "B.ADS"]).exits(2).complains("in the way");
+    assert!(!sandbox.path("B.ADS").exists());
+    // A table that no longer describes the file would mislead.
+    sandbox.ndsc(["convert", &example("tct/MACH1.ADS"), "-o", "A.ADS"]).succeeds();
+    assert!(!sandbox.path("A.ADS.tsv").exists());
+}
+
+#[test]
+fn several_automata_go_to_a_folder_when_a_file_holds_one() {
+    let (sandbox, model) = (Sandbox::new(), example("guideway.nds"));
+    sandbox.ndsc(["convert", &model, "-o", "all.gen"]).exits(2).complains("-o FOLDER");
+    sandbox.ndsc(["convert", &model, "--format", "gen", "-o", "all"]).succeeds();
+    sandbox
+        .write("M.fsm", MACHINE)
+        .ndsc(["convert", "M.fsm", "--format", "gen", "-o", "all"])
+        .succeeds();
+    let files: Vec<_> = sandbox.files().into_keys().filter(|name| name.ends_with(".gen")).collect();
+    assert_eq!(files, ["all/M.gen", "all/Train_1.gen", "all/Train_2.gen"]);
+}
+
+#[test]
+fn the_tct_folder_uses_the_models_labels() {
+    let sandbox = Sandbox::new();
+    sandbox.ndsc(["export", &example("guideway.nds"), "--to", "tct", "-o", "."]).succeeds();
+    let events = sandbox.read("events.tsv");
+    assert!(events.starts_with("label\tname\tcontrollable\tobservable\n12\tenter[1].in\t0\t0\n"));
+    assert!(events.contains("\n35\t{enter[1],enter[2]}.in\t1\t1\n"));
+    assert_eq!(sandbox.read("NULL.txt"), "12 14 16 18 22 24 26 28 32 34 36\n");
+    let convert = |file| sandbox.ndsc(["convert", file]).succeeds().stdout;
+    assert_eq!(convert("PLANT.ADS"), convert("PLANT.DES"));
+}
+
+#[test]
+fn labels_that_tct_cannot_use_are_refused() {
+    for label in [1023, 65537] {
+        let model = format!(
+            "controllable a; plant P {{ initial 0; 0 -> 0 on a; }} labels {{ a = {label}; }}"
+        );
+        let run = ndsc_with_input(["export", "-", "--to", "tct", "-o", "out"], model);
+        run.exits(2).complains(&label.to_string());
+    }
+}
+
+/// Neither tool is at hand, so ndsc solves their folders in their place.
+#[test]
+fn the_folders_for_susyna_and_supremica_hold_the_same_problem() {
+    let sandbox = Sandbox::new();
+    sandbox.write("susyna/m.nds", r#"plant P from "PLANT.cfg"; spec S from "SPEC.cfg";"#);
+    sandbox.write("supremica/m.nds", r#"import "PROBLEM.wmod";"#);
+    let sizes = |model: &str| {
+        sandbox.ndsc(["stats", model, "closed-loop", "supervisor", "--json"]).succeeds().json()
+    };
+    for tool in ["susyna", "supremica"] {
+        let run = sandbox.ndsc(["export", &example("guideway.nds"), "--to", tool, "-o", tool]);
+        run.succeeds().prints("To solve it there");
+        assert_eq!(sizes(&format!("{tool}/m.nds")), sizes(&example("guideway.nds")));
+    }
+    let hidden = "controllable unobservable h; plant P { initial 0; 0 -> 0 on h; }";
+    sandbox
+        .write("h.nds", hidden)
+        .ndsc(["export", "h.nds", "--to", "susyna", "-o", "h"])
+        .succeeds();
+    assert!(sandbox.read("h/PLANT.cfg").contains("\ncontrollable =\n"));
+}
+
+#[test]
+fn a_supervisor_comes_back_from_every_format() {
+    let sandbox = Sandbox::new();
+    let guideway = example("guideway.nds");
+    // A model with no `labels` too, where the numbers are ndsc's own choice.
+    for model in [&guideway, &example("trains.nds"), &example("tct/remote.nds")] {
+        for extension in ["ADS", "DES", "json", "nds", "gen", "fsm"] {
+            let file = format!("S.{extension}");
+            sandbox.ndsc(["emit", model, "reduced", "-o", &file]).succeeds();
+            sandbox.ndsc(["verify", model, "--supervisor", &file]).succeeds();
+        }
+    }
+    ndsc(["emit", &guideway, "reduced", "--format", "nds"])
+        .succeeds()
+        .prints("supervisor Reduced {");
+}
