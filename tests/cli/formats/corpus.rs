@@ -8,7 +8,7 @@ use crate::support::{Sandbox, corpus};
 
 /// The files that are refused, with what the error must name.
 const REFUSED: [(&str, &[&str]); 4] = [
-    ("des/classic64_invalid_target.DES", &["byte 277", "target state 4"]),
+    ("des/classic64_invalid_target.DES", &["byte 285", "target state 4"]),
     ("wmod/cp1252_variables_buffer.wmod", &["variables", "guards"]),
     ("wmod/guards_scenario_a.wmod", &["variables", "guards"]),
     ("wmod/foreach_instances_forbidden.wmod", &["foreach", "instances", "guards"]),
