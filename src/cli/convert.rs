@@ -118,9 +118,9 @@ fn read(path: &Path, args: &Args) -> Result<Vec<Imported>, Failure> {
         None => path.to_owned(),
     };
     if Format::from_path(&named) == Some(Format::Nds) {
-        let compilation = lower::compile(&shown, &bytes, &args.options.defines, &Disk);
+        let compilation = lower::automata(&shown, &bytes, &args.options.defines, &Disk);
         print_diagnostics(&compilation);
-        return Err(Failure::Reported);
+        return compilation.model.ok_or(Failure::Reported);
     }
     let located = |remark: &Remark| match remark.place {
         Place::File => format!("{}: {remark}", shown.display()),
