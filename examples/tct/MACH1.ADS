@@ -1,10 +1,9 @@
-# A machine: idle (0), working (1) or down (2).
-# 11 starts it, 10 finishes a part, 12 is a breakdown and 13 the repair.
+# A machine, idle (0) or working (1): 11 starts it and 10 finishes a part.
 
 MACH1
 
 State size (State set will be (0,1....,size-1)):
-3
+2
 
 Marker states:
 0
@@ -14,5 +13,3 @@ Vocal states:
 Transitions:
 0 11 1
 1 10 0
-1 12 2
-2 13 0

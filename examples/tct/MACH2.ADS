@@ -1,10 +1,9 @@
-# A machine: idle (0), working (1) or down (2).
-# 21 starts it, 20 finishes a part, 22 is a breakdown and 23 the repair.
+# A machine, idle (0) or working (1): 21 starts it and 20 finishes a part.
 
 MACH2
 
 State size (State set will be (0,1....,size-1)):
-3
+2
 
 Marker states:
 0
@@ -14,5 +13,3 @@ Vocal states:
 Transitions:
 0 21 1
 1 20 0
-1 22 2
-2 23 0

@@ -11,6 +11,7 @@ use super::model::{Disk, ModelOptions, Source, print_diagnostics};
 use super::output::{self, FormatArgs};
 use super::{Answer, Failure, Outcome, files, folder};
 use crate::budget::Budget;
+use crate::diagnostic::printable;
 use crate::formats::{self, Format, Imported, Item, Place, Remark, WriteError};
 use crate::ir::Model;
 use crate::lower;
@@ -148,12 +149,7 @@ pub fn save(
     let Some(beside) = files::named(output).filter(is_file).map(formats::table_path) else {
         files::write(output, bytes)?;
         written.notes.iter().for_each(output::note);
-        if let Some(table) = written.table {
-            output::note(
-                "these names had to change; with `-o`, the table is saved beside the file",
-            );
-            output::eprint(String::from_utf8_lossy(&table).chars().map(shown).collect::<String>());
-        }
+        written.table.iter().for_each(|table| show_table(table));
         return Ok(());
     };
     let is_ours = fs::read(&beside).is_ok_and(|found| formats::is_table(&found));
@@ -172,6 +168,15 @@ pub fn save(
     Ok(())
 }
 
-fn shown(character: char) -> char {
-    if character == '\n' { character } else { crate::diagnostic::printable(character) }
+fn show_table(table: &[u8]) {
+    const MAX_ROWS: usize = 200;
+    output::note("these names had to change");
+    let table = String::from_utf8_lossy(table);
+    let mut rows = table.lines();
+    for row in rows.by_ref().take(MAX_ROWS) {
+        output::eprint(row.chars().map(printable).chain(['\n']).collect::<String>());
+    }
+    if let more @ 1.. = rows.count() {
+        output::note(format!("so did {more} more; `-o` saves the whole table beside the file"));
+    }
 }

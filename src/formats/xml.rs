@@ -1,7 +1,5 @@
 //! XML as a tree of elements with their lines. Entities other than XML's own are never expanded.
 
-use std::borrow::Cow;
-
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -132,10 +130,4 @@ pub fn parse(text: &str) -> Result<Element, ReadError> {
 
 fn holds_text(element: &Element) -> bool {
     element.is("Comment") || element.is("Location")
-}
-
-/// For text in double quotes.
-pub fn escape(text: &str) -> Cow<'_, str> {
-    let escaped = quick_xml::escape::partial_escape(text);
-    if escaped.contains('"') { escaped.replace('"', "&quot;").into() } else { escaped }
 }

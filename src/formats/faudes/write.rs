@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
+use quick_xml::escape::partial_escape;
+
 use crate::automaton::StateId;
 use crate::formats::naming::{Role, restrict};
 use crate::formats::sheet::{NamedEvent, Sheet, write_list};
 use crate::formats::write::Sink;
-use crate::formats::xml::escape;
 
 pub fn mend(name: &str, role: Role) -> String {
     restrict(name, role, |letter| match role {
@@ -17,7 +18,7 @@ pub fn mend(name: &str, role: Role) -> String {
 
 /// Always in quotes: libFAUDES takes a bare `inf` or `true` for a number.
 fn token(name: &str) -> String {
-    format!("\"{}\"", escape(name))
+    format!("\"{}\"", partial_escape(name))
 }
 
 pub fn write(sheet: &Sheet, out: &mut Sink) -> io::Result<()> {

@@ -158,11 +158,18 @@ pub fn check_label(label: u32, event: &Event, format: Format, most: u32) -> Resu
 }
 
 fn note_losses(automaton: &Numbered, events: &[Event], format: Format, remarks: &mut Remarks) {
+    const MAX_SPELLED: usize = 40;
     let name = quoted(&automaton.name);
     let hidden = events.iter().zip(&automaton.labels).filter(|(event, _)| !event.observable);
-    let hidden = crate::diagnostic::listed(hidden.map(|(_, label)| label.to_string()), "and");
+    let mut hidden: Vec<_> = hidden.map(|(_, label)| label).collect();
+    hidden.sort_unstable();
     if !hidden.is_empty() {
-        remarks.note(format!("TCT stores no observability; the null list of {name} is {hidden}"));
+        let null_list = match hidden.len() {
+            ..=MAX_SPELLED => hidden.iter().map(ToString::to_string).collect::<Vec<_>>().join(" "),
+            count => format!("the {count} labels that the table has as unobservable"),
+        };
+        remarks
+            .note(format!("TCT stores no observability; the null list of {name} is {null_list}"));
     }
     if automaton.labels.contains(&RESERVED_LABEL) {
         remarks.note(format!(

@@ -106,6 +106,8 @@ fn the_files_of_a_folder_agree_on_their_events() {
             for (automaton, (_, bytes)) in automata.iter().zip(&files) {
                 let mut back = read_back(format, bytes).automaton;
                 restore_names(&mut back, files.get(3).map_or(&[], |(_, table)| table));
+                // The table's rows for states belong to all three.
+                back.states = StateLabels::Numbered;
                 if automaton.graph.state_count() > 0 {
                     assert_eq!(Named::of(&back).events, Named::of(automaton).events);
                 }

@@ -10,7 +10,7 @@ fn the_output_is_a_model_unless_another_format_is_named() {
     sandbox.write("M.FSM", MACHINE);
     sandbox.ndsc(["convert", "M.FSM"]).succeeds().prints("idle -> busy on start;");
     sandbox.ndsc(["convert", "M.FSM", "-o", "m.nds"]).succeeds();
-    sandbox.ndsc(["check", "m.nds"]).succeeds();
+    sandbox.ndsc(["stats", "m.nds", "supervisor"]).succeeds();
     sandbox.ndsc(["convert", "m.nds", "-o", "m.Gen"]).succeeds();
     assert!(sandbox.read("m.Gen").contains("\"start\" +C+"));
     sandbox.ndsc(["convert", "M.FSM", "-o", "m.cif"]).exits(2).complains("--format");
