@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::model::ModelArgs;
 use super::{Answer, Outcome, folder, output};
 use crate::formats::{self, Tool};
-use crate::problem::{Problem, Size, Transformed};
+use crate::problem::{Problem, Transformed};
 
 /// Write the whole transformed problem, ready for another tool to solve
 #[derive(clap::Args)]
@@ -39,13 +39,10 @@ pub fn run(args: Args) -> Outcome {
             "the network is not deterministic, so it has {choices} unobservable `choice` events"
         ));
     }
-    let mut summary = String::new();
-    for automaton in [&plant, &spec] {
-        let Size { states, transitions, .. } = Size::of(&automaton.graph);
-        summary += &format!("{:<5}  {states} states, {transitions} transitions\n", automaton.name);
-    }
     let names: Vec<_> = exported.files.iter().map(|(name, _)| name.as_str()).collect();
-    summary += &format!("Wrote to {}: {}\n", args.output.display(), names.join(" "));
-    output::print(format!("{summary}To solve it there, {}.\n", args.to.recipe()))?;
+    output::print(format!("Wrote to {}: {}\n", args.output.display(), names.join(" ")))?;
+    if let Some((_, readme)) = exported.files.iter().find(|(name, _)| name == formats::README) {
+        output::print(readme)?;
+    }
     Ok(Answer::Yes)
 }

@@ -22,7 +22,7 @@ mod xml;
 use std::fmt;
 use std::path::Path;
 
-pub use export::{Tool, export};
+pub use export::{README, Tool, export};
 pub use naming::is_table;
 pub use read::{Contents, Imported, Place, ReadError, Remark, Stated, read, share_flags};
 pub use tct::TctLabels;

@@ -10,6 +10,9 @@ use crate::automaton::{Automaton, Graph, Label, StateId, StateLabels};
 use crate::budget::Budget;
 use crate::ir::Model;
 
+/// The file of an exported folder that gives its sizes and says how to solve it.
+pub const README: &str = "README.txt";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Tool {
     /// TCT and pitct
@@ -24,7 +27,7 @@ pub enum Tool {
 
 impl Tool {
     /// How to solve the problem in the tool.
-    pub fn recipe(self) -> &'static str {
+    fn recipe(self) -> &'static str {
         match self {
             Tool::Tct => {
                 "run `python solve.py` with pitct, or in TCT convert both .ADS files with FD and \
@@ -61,6 +64,10 @@ pub fn export(
     budget: &Budget,
 ) -> Result<Folder, WriteError> {
     let spec = &*with_a_state(spec);
+    let plant = &*match tool {
+        Tool::Tct => tct::with_goal(plant, spec, budget)?,
+        _ => Cow::Borrowed(plant),
+    };
     let mut folder = Folder::default();
     let mut add = |name, format, automata: &[(Kind, &Automaton)]| {
         add_file(&mut folder, name, format, automata, budget)
@@ -84,9 +91,12 @@ pub fn export(
             add("PROBLEM.wmod", Format::Wmod, &[(Kind::Plant, &plant), (Kind::Spec, &spec)])?;
         }
     }
-    let result =
-        "The result has the languages of ndsc's `closed-loop`, apart from any `choice` events.";
-    folder.add("README.txt", format!("To solve the problem, {}.\n{result}\n", tool.recipe()));
+    let size = |Automaton { name, graph, .. }: &Automaton| {
+        format!("{name}: {} states, {} transitions", graph.state_count(), graph.transition_count())
+    };
+    let readme = format!("{}\n{}\nTo solve it, {}.\n", size(plant), size(spec), tool.recipe());
+    folder
+        .add(README, readme + "The result is ndsc's `closed-loop`, but for any `choice` events.\n");
     Ok(folder)
 }
 

@@ -1,13 +1,43 @@
 //! The folder for TCT's `supscop`.
 
-use crate::automaton::Automaton;
-use crate::budget::Budget;
+use std::borrow::Cow;
+
+use crate::automaton::{Automaton, StateLabels, explore};
+use crate::budget::{Budget, Limited};
 use crate::diagnostic::quoted;
 use crate::formats::naming::{Tsv, bit};
 use crate::formats::tct::{MAX_ADS_LABEL, MAX_DES_LABEL, Numbered, RESERVED_LABEL, check_label};
 use crate::formats::write::buffered;
 use crate::formats::{Folder, Format, TctLabels, WriteError};
 use crate::ir::Model;
+
+/// The plant, marked only where the spec is marked too. `supscop` also makes the marked language
+/// normal: it unmarks each string that looks like one that the plant marks and the spec does not,
+/// and can then lose the supervisor. The plant is unchanged when there is no such string.
+pub fn with_goal<'a>(
+    plant: &'a Automaton,
+    spec: &Automaton,
+    budget: &Budget,
+) -> Limited<Cow<'a, Automaton>> {
+    let (network, monitor) = (&plant.graph, &spec.graph);
+    let mut differs = false;
+    // The monitor has no state once it has been violated.
+    let initial = network.initial().map(|state| (state, monitor.initial()));
+    let (graph, _) = explore(initial, &budget.pass("goal"), |&(state, watched), successors| {
+        successors.extend(network.edges(state).iter().map(|edge| {
+            let watched = watched.and_then(|watched| monitor.step(watched, edge.event));
+            (edge.event, (edge.target, watched))
+        }));
+        let is_short_of_goal = watched.is_some_and(|watched| !monitor.is_marked(watched));
+        differs |= network.is_marked(state) && is_short_of_goal;
+        Ok(network.is_marked(state) && !is_short_of_goal)
+    })?;
+    if !differs {
+        return Ok(Cow::Borrowed(plant));
+    }
+    let (name, events) = (plant.name.clone(), plant.events.clone());
+    Ok(Cow::Owned(Automaton { name, events, states: StateLabels::Numbered, graph }))
+}
 
 pub fn export(
     folder: &mut Folder,

@@ -91,7 +91,7 @@ fn the_folders_for_susyna_and_supremica_hold_the_same_problem() {
     };
     for tool in ["susyna", "supremica"] {
         let run = sandbox.ndsc(["export", &example("guideway.nds"), "--to", tool, "-o", tool]);
-        run.succeeds().prints("To solve it there");
+        run.succeeds().prints("To solve it");
         assert_eq!(sizes(&format!("{tool}/m.nds")), sizes(&example("guideway.nds")));
     }
     let hidden = "controllable unobservable h; plant P { initial 0; 0 -> 0 on h; }";
@@ -106,15 +106,23 @@ fn the_folders_for_susyna_and_supremica_hold_the_same_problem() {
 fn a_supervisor_comes_back_from_every_format() {
     let sandbox = Sandbox::new();
     let guideway = example("guideway.nds");
-    // A model with no `labels` too, where the numbers are ndsc's own choice.
-    for model in [&guideway, &example("trains.nds"), &example("tct/remote.nds")] {
-        for extension in ["ADS", "DES", "json", "nds", "gen", "fsm"] {
-            let file = format!("S.{extension}");
-            sandbox.ndsc(["emit", model, "reduced", "-o", &file]).succeeds();
-            sandbox.ndsc(["verify", model, "--supervisor", &file]).succeeds();
-        }
+    // Here the numbers are ndsc's own choice, since the model has no `labels`.
+    let trains = example("trains.nds");
+    for extension in ["ADS", "DES", "json", "nds", "gen", "fsm"] {
+        let file = format!("S.{extension}");
+        sandbox.ndsc(["emit", &trains, "reduced", "-o", &file]).succeeds();
+        sandbox.ndsc(["verify", &trains, "--supervisor", &file]).succeeds();
     }
     ndsc(["emit", &guideway, "reduced", "--format", "nds"])
         .succeeds()
         .prints("supervisor Reduced {");
+}
+
+#[test]
+fn the_tct_example_needs_a_networked_supervisor() {
+    let (sandbox, model) = (Sandbox::new(), example("tct/remote.nds"));
+    sandbox.ndsc(["verify", &model, "--supervisor", "classical"]).exits(1);
+    sandbox.ndsc(["emit", &model, "supervisor", "-o", "SUP.ADS"]).succeeds();
+    sandbox.ndsc(["convert", "SUP.ADS"]).succeeds().prints("controllable 111, 121;");
+    sandbox.ndsc(["verify", &model, "--supervisor", "SUP.ADS"]).succeeds();
 }

@@ -148,6 +148,12 @@ fn the_peers_agree_on_the_examples_and_on_their_own_traps() {
         ),
         ("plant P { initial A; A -> A on a, b, u, h; } spec S { never P.A; }", false),
         ("plant P { initial A; marked none; A -> A on a, b, u, h; }", false),
+        // The only goal looks like a string that the plant marks and the spec does not.
+        (
+            "plant P { initial A; A -> B on h; B -> A on h; A -> A on a, b, u; }
+             spec S { initial X; marked X; X -> Y on h; Y -> X on h; }",
+            true,
+        ),
         // A rule that depends on the outcome of a non-deterministic step.
         (
             "plant P { initial A; A -> B on u; A -> C on u; B -> A on a, b; C -> A on a, b; }
@@ -172,11 +178,11 @@ fn the_peers_agree_on_the_examples_and_on_their_own_traps() {
         with("trains.nds", &["OBS=2"]),
         with("small_factory.nds", &[]),
         with("transfer_line.nds", &[]),
-        with("tct/remote.nds", &[]),
+        with("tct/remote.nds", &["CTL=0"]),
     ]);
     let expected: Vec<_> = traps.iter().map(|&(_, exists)| exists).chain([true; 6]).collect();
     assert_eq!(assert_peers_agree(&python, &sandbox, &models), expected);
-    assert!(sandbox.read("tct7/events.tsv").contains("choice[2]"), "a non-deterministic network");
+    assert!(sandbox.read("tct8/events.tsv").contains("choice[2]"), "a non-deterministic network");
 }
 
 #[test]
