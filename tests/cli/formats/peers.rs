@@ -160,6 +160,12 @@ fn the_peers_agree_on_the_examples_and_on_their_own_traps() {
              spec S { a needs P.B; } observation channel { delay 1; }",
             true,
         ),
+        // A channel that is non-deterministic: either of two messages `u` may be the one that is lost.
+        (
+            "plant P { initial A; marked C; A -> B on u; B -> C on u; C -> D on a; D -> A on b; }
+             observation channel { delay 1; lossy u; } control channel { commands single; }",
+            true,
+        ),
     ];
     let mut models = Vec::new();
     for (place, (text, _)) in traps.iter().enumerate() {
@@ -175,14 +181,15 @@ fn the_peers_agree_on_the_examples_and_on_their_own_traps() {
     models.extend([
         with("guideway.nds", &[]),
         with("trains.nds", &["CTL=1"]),
-        with("trains.nds", &["OBS=2"]),
         with("small_factory.nds", &[]),
         with("transfer_line.nds", &[]),
         with("tct/remote.nds", &["CTL=0"]),
     ]);
-    let expected: Vec<_> = traps.iter().map(|&(_, exists)| exists).chain([true; 6]).collect();
+    let expected: Vec<_> = traps.iter().map(|&(_, exists)| exists).chain([true; 5]).collect();
     assert_eq!(assert_peers_agree(&python, &sandbox, &models), expected);
-    assert!(sandbox.read("tct8/events.tsv").contains("choice[2]"), "a non-deterministic network");
+    for folder in ["tct5", "tct6"] {
+        assert!(sandbox.read(&format!("{folder}/events.tsv")).contains("choice[2]"));
+    }
 }
 
 #[test]
