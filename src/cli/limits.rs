@@ -8,7 +8,7 @@ use std::{io, thread};
 
 use super::failure::LIMIT_REACHED;
 use super::{interrupt, machine, memory, output};
-use crate::analysis::summary;
+use crate::analysis::summary::Advice;
 use crate::budget::{Budget, Limit, LimitReached, Limits, MAX_ITEMS, Timing};
 use crate::ir::Model;
 
@@ -47,7 +47,7 @@ struct Job {
 
 static JOB: OnceLock<Job> = OnceLock::new();
 /// What to change in the model, worded beforehand: at the limit there may be no memory for it.
-static ADVICE: OnceLock<Vec<String>> = OnceLock::new();
+static ADVICE: OnceLock<Advice> = OnceLock::new();
 static STOOD_DOWN: AtomicBool = AtomicBool::new(false);
 
 impl LimitArgs {
@@ -85,7 +85,7 @@ impl LimitArgs {
 }
 
 pub fn advise_on(model: &Model) {
-    ADVICE.get_or_init(|| summary::ways_to_shrink(model));
+    ADVICE.get_or_init(|| Advice::on(model));
 }
 
 /// Ends the progress line and the timeout's backstop. That is due once results are being written,
@@ -153,9 +153,8 @@ pub fn report(stop: &LimitReached) {
     output::error(stop, advice(stop.pass).chain(raise));
 }
 
-fn advice(pass: &str) -> impl Iterator<Item = &'static str> + use<> {
-    let in_model = ADVICE.get().into_iter().flatten().map(String::as_str);
-    summary::way_around(pass).into_iter().chain(in_model)
+fn advice(pass: &'static str) -> impl Iterator<Item = &'static str> {
+    ADVICE.get().into_iter().flat_map(|advice| advice.for_pass(pass))
 }
 
 /// Ends the job, with its timings if they were asked for.

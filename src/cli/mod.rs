@@ -34,7 +34,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use failure::{Answer, Failure, Outcome};
 pub use memory::CountingAllocator;
@@ -60,7 +60,9 @@ struct Cli {
     command: Command,
 }
 
+// Deferred, so that a run sets up only its own command's arguments.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     Build(build::Args),
     Check(check::Args),
@@ -106,7 +108,7 @@ impl Command {
 /// Runs the command that the process's arguments spell.
 pub fn run() -> ExitCode {
     std::sync::LazyLock::force(&output::COLOURS_ERRORS);
-    let outcome = parse(std::env::args_os().collect()).and_then(|cli| cli.command.run());
+    let outcome = parse(std::env::args_os().collect()).command.run();
     limits::finish();
     ExitCode::from(match outcome {
         Ok(answer) => answer.status(),
@@ -114,11 +116,18 @@ pub fn run() -> ExitCode {
     })
 }
 
-fn parse(mut arguments: Vec<OsString>) -> Result<Cli, Failure> {
+/// Bad usage ends the process, with status 2.
+fn parse(mut arguments: Vec<OsString>) -> Cli {
     if implies_build(&arguments[arguments.len().min(1)..]) {
         arguments.insert(1, "build".into());
     }
-    Cli::try_parse_from(arguments).map_err(|error| error.exit())
+    let mut command = Cli::command();
+    if !arguments.get(1).is_some_and(|word| Command::has_subcommand(&word.to_string_lossy())) {
+        // The list of commands needs the description of each.
+        command.build();
+    }
+    Cli::from_arg_matches_mut(&mut command.get_matches_from(arguments))
+        .unwrap_or_else(|error| error.exit())
 }
 
 /// Whether the arguments are those of `build` with that word left out. A bare word that names no

@@ -160,3 +160,12 @@ fn timings_name_each_pass() {
     let line = run.stderr.lines().find(|line| line.starts_with("network")).unwrap();
     assert!(line.split_whitespace().skip(2).eq(["ms", "960", "3072"]), "{line}");
 }
+
+#[test]
+fn help_describes_each_command() {
+    for flag in ["--help", "help"] {
+        ndsc([flag]).succeeds().prints("Print the sizes").prints("Exit status");
+    }
+    ndsc(["help", "stats"]).succeeds().prints("Print the sizes").prints("--max-memory");
+    ndsc(["stats", "-h"]).succeeds().prints("Print the sizes").prints("Examples:");
+}

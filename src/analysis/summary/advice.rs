@@ -8,28 +8,42 @@ use crate::ir::{Channels, Commands, Model, Order};
 /// From this many controllable events on, `commands all` costs much more than `commands single`.
 const MANY_EVENTS: usize = 3;
 
-/// How to do without the pass, if it is one that synthesis does not need.
-pub fn way_around(pass: &str) -> Option<&'static str> {
-    matches!(pass, "network" | "legal" | "expand" | "closed-loop" | "transformed problem")
-        .then_some("the target `supervisor` does not need this pass, and is usually far smaller")
+/// The parts of a model that multiply its states, one line each.
+#[derive(Debug)]
+pub struct Advice {
+    in_plants: Vec<String>,
+    in_channels: Vec<String>,
 }
 
-/// The parts of this model that multiply its states, one line each.
-pub fn ways_to_shrink(model: &Model) -> Vec<String> {
-    let mut ways = Vec::new();
-    if !model.params.is_empty() {
-        ways.push(format!("lower a parameter with `-D`; they are {}", spell_params(&model.params)));
+impl Advice {
+    pub fn on(model: &Model) -> Advice {
+        let mut in_plants = Vec::new();
+        if !model.params.is_empty() {
+            let params = spell_params(&model.params);
+            in_plants.push(format!("lower a parameter with `-D`; they are {params}"));
+        }
+        let automata: Vec<_> = model.components().collect();
+        in_plants.push(match automata[..] {
+            [plant] => format!("make the plant smaller; it has {} states", plant.states.len()),
+            _ => format!(
+                "use fewer or smaller automata; the states of all {} multiply",
+                automata.len()
+            ),
+        });
+        Advice { in_plants, in_channels: model.channels.iter().flat_map(in_channels).collect() }
     }
-    if let Some(channels) = &model.channels {
-        ways.extend(in_channels(channels));
+
+    /// The lines that bear on this pass. Allocates nothing.
+    pub fn for_pass<'a>(&'a self, pass: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        let is_avoidable =
+            matches!(pass, "network" | "legal" | "expand" | "closed-loop" | "transformed problem");
+        let way_around =
+            "the target `supervisor` does not need this pass, and is usually far smaller";
+        let has_channels = !matches!(pass, "plant" | "plants and specs");
+        let lines =
+            self.in_plants.iter().chain(self.in_channels.iter().filter(move |_| has_channels));
+        is_avoidable.then_some(way_around).into_iter().chain(lines.map(String::as_str))
     }
-    let states: Vec<_> = model.components().map(|part| part.states.len()).collect();
-    let (count, most) = (states.len(), states.into_iter().max().unwrap_or(0));
-    ways.push(match count {
-        1 => format!("make the plant smaller; it has {most} states"),
-        _ => format!("use fewer or smaller automata; the states of all {count} multiply"),
-    });
-    ways
 }
 
 fn in_channels(Channels { observation, control }: &Channels) -> Vec<String> {

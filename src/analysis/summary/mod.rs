@@ -8,7 +8,7 @@ mod sweep;
 
 use serde::Serializer;
 
-pub use advice::{way_around, ways_to_shrink};
+pub use advice::Advice;
 pub use overview::{Overview, USABLE_STATES};
 pub use settings::{Settings, spell_params};
 pub use sizes::{Measure, Sizes, UnknownTarget, find_target};

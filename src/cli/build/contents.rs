@@ -28,6 +28,8 @@ struct Bound {
 const USABLE: Bound = Bound { states: USABLE_STATES, transitions: 100_000 };
 /// A larger automaton gets no DOT file and no control table.
 const READABLE: Bound = Bound { states: 1000, transitions: 10_000 };
+/// Each command is an event. With more events, even a one-state supervisor is a large file.
+const USABLE_EVENTS: usize = 10_000;
 /// How many of the model's own automata are drawn.
 const DRAWN_COMPONENTS: usize = 24;
 
@@ -88,7 +90,10 @@ impl Gatherer<'_> {
 
     /// The target, if it is within the bound. Finding out never costs much.
     fn small(&self, target: Target, most: Bound) -> Result<Option<Arc<Automaton>>, Failure> {
+        let has_commands =
+            !matches!(target, Target::Plant | Target::Behaviour | Target::Component(_));
         let size = match self.overview.sizes.get(target) {
+            _ if has_commands && self.problem.network.alphabet.len() > USABLE_EVENTS => None,
             Some(Measure::Known(size)) => Some(size),
             None if !target.needs_synthesis() => {
                 let measure = |budget: &Budget| self.problem.size(target, budget);
