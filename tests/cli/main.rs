@@ -1,5 +1,4 @@
 //! Tests of the `ndsc` command, one module per topic.
-#![allow(dead_code)]
 
 mod agreement;
 mod analysis;

@@ -200,7 +200,8 @@ pub fn needed<T>(found: Option<T>, what: &str) -> Option<T> {
     if found.is_none() {
         let test = thread::current().name().unwrap_or("a test").to_owned();
         assert!(env::var_os("CI").is_none_or(|ci| ci != "true"), "{test} needs {what}");
-        writeln!(std::io::stderr(), "skipping {test}: it needs {what}").unwrap();
+        // Written past the test harness, which hides what a passing test prints.
+        let _ = writeln!(std::io::stderr(), "skipping {test}: it needs {what}");
     }
     found
 }
