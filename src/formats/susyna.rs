@@ -57,8 +57,9 @@ fn entries<'a>(
     for (place, line) in lines(text) {
         let indent = line.len() - line.trim_start().len();
         let line = line.trim();
-        let line =
-            [" ;", "\t;"].iter().fold(line, |line, mark| line.split(mark).next().unwrap_or(line));
+        let line = [" ;", "\t;", " # ", "\t# "]
+            .iter()
+            .fold(line, |line, mark| line.split(mark).next().unwrap_or(line));
         if line.starts_with(['#', ';']) {
             continue;
         }

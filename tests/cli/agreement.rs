@@ -1,1 +1,168 @@
-//! Agreement with TCT and libFAUDES.
+//! The real TCT and libFAUDES solve ndsc's exports to ndsc's own answer.
+
+use std::fs;
+use std::path::Path;
+
+use ndsc::{Automaton, Limits, Model};
+use serde_json::Value;
+
+use crate::support::{Run, Sandbox, example, project, python};
+use language::{Language, original_names};
+use random::{Shape, random_source};
+
+#[path = "../peers/language.rs"]
+mod language;
+#[path = "../../src/testing/random.rs"]
+mod random;
+
+/// Runs `tests/peers/peer.py`, which reports on each path in turn.
+pub fn peer(python: &Path, sandbox: &Sandbox, job: &[&str], paths: &[String]) -> Vec<Value> {
+    let mut command = sandbox.command(python);
+    let run = Run::of(command.arg(project("tests/peers/peer.py")).args(job).args(paths)).succeeds();
+    let reports = run.stdout.lines().filter(|line| line.starts_with('{'));
+    let reports: Vec<_> = reports.map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(reports.len(), paths.len());
+    reports
+}
+
+struct Case {
+    path: String,
+    parameters: Vec<(&'static str, i64)>,
+    /// ndsc's `closed-loop`, if there is a supervisor.
+    answer: Option<Automaton>,
+}
+
+impl Case {
+    fn of(path: String, parameters: &[(&'static str, i64)]) -> Case {
+        let model = Model::open(&path, parameters).unwrap();
+        let answer = model.solve(Limits::default()).target("closed-loop").unwrap();
+        Case { path, parameters: parameters.to_vec(), answer }
+    }
+
+    fn from_text(sandbox: &Sandbox, name: usize, text: &str) -> Case {
+        let name = format!("{name}.nds");
+        Case::of(sandbox.write(&name, text).path(&name).display().to_string(), &[])
+    }
+}
+
+/// Exports the cases to the folders `tct0`, `tct1`, … or `faudes0`, …, and compares the closed and
+/// the marked language of each result.
+fn assert_agrees(python: &Path, sandbox: &Sandbox, tool: &str, cases: &[Case]) {
+    let folders: Vec<_> = (0..cases.len()).map(|place| format!("{tool}{place}")).collect();
+    for (case, folder) in cases.iter().zip(&folders) {
+        let defines = case.parameters.iter().map(|(name, value)| format!("-D{name}={value}"));
+        let arguments = ["export", &case.path, "--to", tool, "-o", folder].map(String::from);
+        sandbox.ndsc(arguments.into_iter().chain(defines)).succeeds();
+    }
+    let reports = peer(python, sandbox, &["solve", tool], &folders);
+    for ((case, folder), report) in cases.iter().zip(&folders).zip(reports) {
+        let path = report["result"].as_str().unwrap();
+        let found = Automaton::read(path, &fs::read(path).unwrap()).unwrap().0.remove(0);
+        let agrees = case.answer.as_ref().map_or(found.state_count() == 0, |own| {
+            let theirs = Language::of(&found, &original_names(&sandbox.path(folder)));
+            Language::of(own, &Default::default()).equals(&theirs)
+        });
+        assert!(
+            agrees,
+            "{tool} differs, with {report}, on\n{}",
+            fs::read_to_string(&case.path).unwrap()
+        );
+    }
+}
+
+#[test]
+fn on_the_examples() {
+    let Some(python) = python() else { return };
+    let cases = [
+        Case::of(example("guideway.nds"), &[]),
+        Case::of(example("trains.nds"), &[("CTL", 1)]),
+        Case::of(example("small_factory.nds"), &[]),
+        Case::of(example("transfer_line.nds"), &[]),
+        Case::of(example("tct/remote.nds"), &[("CTL", 0)]),
+    ];
+    assert!(cases.iter().all(|case| case.answer.is_some()));
+    for tool in ["tct", "faudes"] {
+        assert_agrees(&python, &Sandbox::new(), tool, &cases);
+    }
+}
+
+#[test]
+fn where_a_plain_export_would_mislead_them() {
+    let Some(python) = python() else { return };
+    let sandbox = Sandbox::new();
+    let events = "controllable a, b; uncontrollable u; controllable unobservable h;";
+    let traps = [
+        // A deadlock, which a plant that has been trimmed no longer shows.
+        (
+            "plant P { initial A; marked A; A -> A on b; A -> B on a; B -> A on u; B -> C on u; }",
+            true,
+        ),
+        // Only disabling the unobservable `h` would keep `a`.
+        (
+            "plant P { initial A; A -> A on b, u; A -> B on a; B -> C on h; } spec S { never P.C; }",
+            true,
+        ),
+        ("plant P { initial A; A -> A on a, b, u, h; } spec S { never P.A; }", false),
+        ("plant P { initial A; marked none; A -> A on a, b, u, h; }", false),
+        // The only goal looks like a string that the plant marks and the spec does not.
+        (
+            "plant P { initial A; A -> B on h; B -> A on h; A -> A on a, b, u; }
+             spec S { initial X; marked X; X -> Y on h; Y -> X on h; }",
+            true,
+        ),
+        // A rule that depends on the outcome of a non-deterministic step.
+        (
+            "plant P { initial A; A -> B on u; A -> C on u; B -> A on a, b; C -> A on a, b; }
+             spec S { a needs P.B; } observation channel { delay 1; }",
+            true,
+        ),
+        // A channel that is non-deterministic: either of two messages `u` may be the one that is lost.
+        (
+            "plant P { initial A; marked C; A -> B on u; B -> C on u; C -> D on a; D -> A on b; }
+             observation channel { delay 1; lossy u; } control channel { commands single; }",
+            true,
+        ),
+    ];
+    let mut cases = Vec::new();
+    for (place, (text, exists)) in traps.into_iter().enumerate() {
+        cases.push(Case::from_text(&sandbox, place, &format!("{events} {text}")));
+        assert_eq!(cases[place].answer.is_some(), exists, "{text}");
+    }
+    for tool in ["tct", "faudes"] {
+        assert_agrees(&python, &sandbox, tool, &cases);
+    }
+    for folder in ["tct5", "tct6"] {
+        assert!(sandbox.read(&format!("{folder}/events.tsv")).contains("choice[2]"));
+    }
+}
+
+/// Takes the first random models whose networks are small enough for a peer to be quick.
+fn assert_agrees_at_random(tool: &str, count: usize, max_states: usize) {
+    let Some(python) = python() else { return };
+    let sandbox = Sandbox::new();
+    let is_small = |text: &String| {
+        let model = Model::compile(text, &[]).unwrap();
+        model.solve(Limits::default().max_states(max_states)).target("network").is_ok()
+    };
+    let shapes = [Shape::TINY, Shape::CLASSICAL, Shape::NETWORKED].into_iter().cycle();
+    let texts = (0..).zip(shapes).map(|(seed, shape)| random_source(seed, shape));
+    let texts: Vec<_> = texts.filter(is_small).take(count).collect();
+    let case = |(place, text): (_, &String)| Case::from_text(&sandbox, place, text);
+    let cases: Vec<_> = texts.iter().enumerate().map(case).collect();
+    for (is_networked, exists) in [(false, false), (false, true), (true, false), (true, true)] {
+        assert!(texts.iter().zip(&cases).any(|(text, case)| {
+            text.contains("channel") == is_networked && case.answer.is_some() == exists
+        }));
+    }
+    assert_agrees(&python, &sandbox, tool, &cases);
+}
+
+#[test]
+fn libfaudes_on_random_models() {
+    assert_agrees_at_random("faudes", 200, 100);
+}
+
+#[test]
+fn tct_on_random_models() {
+    assert_agrees_at_random("tct", 100, 60);
+}

@@ -2,4 +2,4 @@
 
 mod convert;
 mod corpus;
-pub mod peers;
+mod peers;

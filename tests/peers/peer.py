@@ -4,19 +4,17 @@
     peer.py solve faudes FOLDER...
     peer.py load FILE...             loads .DES or .gen files, and has the tool save them again
 
-`solve` prints `states`, `transitions`, the `seconds` that loading and synthesis took, and
-`result`: a file with the solution, which `ndsc convert` reads. `load` prints `states`,
-`transitions`, `marked` and `result`.
+Both print `states`, `transitions` and `result`, the file that the tool wrote.
+`load` also prints `marked`.
 """
 
 import json
 import os
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 
-Report = dict[str, int | float | str]
+Report = dict[str, int | str]
 
 
 def enter_tct(folder: Path) -> None:
@@ -42,24 +40,20 @@ def solve_tct(folder: Path) -> Report:
 
     enter_tct(folder)
     null = [int(label) for label in Path("NULL.txt").read_text().split()]
-    start = time.perf_counter()
     pitct.supscop("SUP", "PLANT", "SPEC", null)
-    return {"seconds": time.perf_counter() - start, **report_tct("SUP")}
+    return report_tct("SUP")
 
 
 def solve_faudes(folder: Path) -> Report:
     import faudes
 
-    start = time.perf_counter()
     plant = faudes.System(str(folder / "PLANT.gen"))
     spec = faudes.Generator(str(folder / "SPEC.gen"))
     result = faudes.System()
     faudes.SupConNorm(plant, spec, result)
-    seconds = time.perf_counter() - start
     path = str(folder / "SUP.gen")
     result.Write(path)
-    size = {"states": result.Size(), "transitions": result.TransRelSize()}
-    return {"seconds": seconds, "result": path, **size}
+    return {"states": result.Size(), "transitions": result.TransRelSize(), "result": path}
 
 
 def load_des(path: Path) -> Report:

@@ -179,7 +179,7 @@ fn fsm() {
 
 #[test]
 fn susyna() {
-    let cfg = "; note\n[Automaton]\nStates: p q\nalphabet = a,\n  u ; note\ncontrollable = a\n\
+    let cfg = "; note\n[Automaton]\nStates: p q # two\nalphabet = a,\n  u ; note\ncontrollable = a\n\
                transitions = (p, q, a),(q p\n\tu)\nmarked-states = p\ninitial-state = q\n";
     check(
         "cfg",
