@@ -208,6 +208,11 @@ impl Graph {
         graph
     }
 
+    /// Sends each edge of a deterministic graph elsewhere.
+    pub fn retarget(&mut self, target: impl Fn(StateId) -> StateId) {
+        self.edges.items.iter_mut().for_each(|edge| edge.target = target(edge.target));
+    }
+
     /// For each state, the sources of the transitions into it.
     pub fn predecessors(&self) -> Rows<StateId> {
         Rows::grouped(self.state_count(), || {

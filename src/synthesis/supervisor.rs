@@ -118,7 +118,7 @@ impl Supervisor {
     /// The minimal one, numbered as [`minimize`] would number it when spelled out.
     pub fn minimized(self, pass: &Pass) -> Limited<Supervisor> {
         let Some(all) = self.coding.all else {
-            return Ok(Supervisor { graph: minimize(self.graph, pass)?, ..self });
+            return Ok(Supervisor { graph: minimize(self.graph, pass)?, care: Vec::new(), ..self });
         };
         let partition = refine(&self.graph, pass, || {
             let (mut table, this) = (Table::new(all), &self);

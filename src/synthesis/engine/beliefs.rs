@@ -3,12 +3,14 @@
 use super::bits::{Bits, singletons, subsets};
 use super::closure::Closure;
 use super::downlinks::Command;
-use super::futures::Future;
+use super::futures::{Future, Futures};
+use super::game::{self, Explored};
 use super::nonblocking;
 use super::space::{Point, Space};
 use super::uplinks::UplinkId;
 use crate::automaton::{Edge, EventId, Graph, SliceTable, StateId};
 use crate::budget::{Limited, Pass};
+use crate::ir::Model;
 use crate::network::counter;
 
 /// The supervisor before minimisation, and which events matter to each of its states.
@@ -32,25 +34,23 @@ pub fn observer<const W: usize>(
         sent: Vec::new(),
         observed: Vec::new(),
     };
-    let (mut graph, mut care) = (Graph::default(), Vec::new());
-    let (mut waiting, mut hopeless) = (Vec::new(), Vec::new());
     builder.start()?;
-    let (mut points, mut row) = (Vec::new(), Vec::new());
-    while graph.state_count() < builder.beliefs.len() {
-        let belief = StateId::new(graph.state_count());
+    let (mut points, mut care, mut waiting) = (Vec::new(), Vec::new(), Vec::new());
+    let mut hidden = HiddenEvents::new(builder.space.futures.places().model);
+    let Explored { graph, hopeless } = game::explore(builder.space.coding, pass, |belief, row| {
+        let state = StateId::new(care.len());
         let sends = builder.read(belief, &mut points);
-        care.push(builder.send_edges(&points, sends, &mut row)?);
-        if row.is_empty() && builder.needs_command(&points) {
-            hopeless.push(belief);
-        } else {
-            builder.observation_edges(&points, &mut row)?;
-            builder.list_waiting(&points, |point| waiting.push((point, belief)))?;
+        care.push(builder.send_edges(&points, sends, row)?);
+        hidden.record(&builder.space.futures, &points);
+        let needs_command = builder.needs_command(&points);
+        if !needs_command || !row.is_empty() {
+            builder.observation_edges(&points, row)?;
+            builder.list_waiting(&points, |point| waiting.push((point, state)))?;
         }
-        pass.hold(graph.transition_count() + row.len())?;
-        graph.push_state(true, &mut row);
-    }
-    pass.produced(graph.state_count(), graph.transition_count());
-    let hidden = builder.hidden_events()?;
+        Ok(needs_command)
+    })?;
+    pass.produced(graph.state_count() - 1, graph.transition_count());
+    drop(builder);
 
     let pass = pass.budget().pass("nonblocking");
     let dropped = nonblocking::dropped(space, &graph, &waiting, &hopeless, &pass)?;
@@ -63,10 +63,42 @@ pub fn observer<const W: usize>(
 }
 
 /// The unobservable events that can happen in each belief.
-#[derive(Default)]
-struct HiddenEvents {
+struct HiddenEvents<'a> {
+    /// `None` if it has no unobservable event.
+    model: Option<&'a Model>,
     sets: SliceTable<EventId>,
     of_belief: Vec<u32>,
+    events: Vec<EventId>,
+}
+
+impl<'a> HiddenEvents<'a> {
+    fn new(model: &'a Model) -> Self {
+        let model = model.events.iter().any(|event| !event.observable).then_some(model);
+        HiddenEvents {
+            model,
+            sets: SliceTable::default(),
+            of_belief: Vec::new(),
+            events: Vec::new(),
+        }
+    }
+
+    fn record<const W: usize>(&mut self, futures: &Futures<W>, points: &[Located]) {
+        let Some(model) = self.model else { return };
+        self.events.clear();
+        for (point, _) in points.iter().filter(|&&(_, state)| !futures.places().at(state).is_overt)
+        {
+            for (place, edge) in futures.edges(point.future).iter().enumerate() {
+                if !model.event(edge.event).observable
+                    && futures.step(point.future, place) != Future::NONE
+                {
+                    self.events.push(edge.event);
+                }
+            }
+        }
+        self.events.sort_unstable();
+        self.events.dedup();
+        self.of_belief.push(self.sets.insert(&self.events).0 as u32);
+    }
 }
 
 struct Builder<'s, 'a, const W: usize> {
@@ -238,34 +270,6 @@ impl<const W: usize> Builder<'_, '_, W> {
             self.closure.add(self.space, Point { future, ..point }, state, false)?;
         }
         self.number(sends)
-    }
-
-    /// Frees the beliefs, and keeps of them only what the summary needs.
-    fn hidden_events(self) -> Limited<HiddenEvents> {
-        let (futures, mut hidden, mut events) =
-            (&self.space.futures, HiddenEvents::default(), Vec::new());
-        let model = futures.places().model;
-        if model.events.iter().all(|event| event.observable) {
-            return Ok(hidden);
-        }
-        for belief in 0..self.beliefs.len() {
-            self.pass.tick()?;
-            events.clear();
-            for point in &self.beliefs.row(belief)[1..] {
-                let edges = futures.edges(point.future).iter().enumerate();
-                let edges =
-                    edges.filter(|(place, _)| futures.step(point.future, *place) != Future::NONE);
-                events.extend(
-                    edges
-                        .map(|(_, edge)| edge.event)
-                        .filter(|&event| !model.event(event).observable),
-                );
-            }
-            events.sort_unstable();
-            events.dedup();
-            hidden.of_belief.push(hidden.sets.insert(&events).0 as u32);
-        }
-        Ok(hidden)
     }
 }
 

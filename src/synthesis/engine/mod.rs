@@ -4,7 +4,7 @@
 //!    observation must avoid become violations. Without channels, [`classical`] goes on from there.
 //! 2. [`futures`]: the control channel is replaced by what it can still make the plant do.
 //! 3. [`beliefs`]: the subset construction, which creates only safe beliefs, and tries one command
-//!    per subset of the events that matter.
+//!    per subset of the events that matter. [`game`] keeps it away from what is already lost.
 //! 4. [`nonblocking`]: the fixpoint, over the few pairs at which the plant waits.
 
 mod behaviour;
@@ -15,6 +15,7 @@ mod classical;
 mod closure;
 mod downlinks;
 mod futures;
+mod game;
 mod lookahead;
 mod nonblocking;
 mod packed;

@@ -111,6 +111,66 @@ fn agrees_with_many_commands() {
     );
 }
 
+/// Random plants seldom need a clever supervisor. These do, and get random flags and channels.
+#[test]
+fn agrees_on_classic_plants_over_random_channels() {
+    let plants = [
+        "plant A { initial I; marked I; I -> W on c0; W -> I on u0, u2; }
+         plant B { initial I; marked I; I -> W on c1; W -> I on u1; }
+         spec Buffer { initial 0; marked 0; 0 -> 1 on u0; 1 -> 2 on u0; 2 -> 1 on c1; 1 -> 0 on c1; }",
+        "plant A { initial 0; marked 3; 0 -> 1 on c0; 1 -> 2 on u0; 2 -> 3 on u2; }
+         plant B { initial 0; marked 2; 0 -> 1 on c1; 1 -> 2 on u1; }
+         spec Apart { never A.1 and B.1; }",
+        "plant A { initial 0; marked 0; 0 -> 1 on u0; 1 -> 2 on c0; 1 -> 3 on c0; 2 -> 0 on u1; 3 -> 0 on c1; }
+         plant Clock { initial 0; 0 -> 1 on u2; 1 -> 0 on u1, c1; 0 -> 0 on u1, c1; }",
+        "plant A { initial 0; marked 2; 0 -> 1 on u0; 1 -> 0 on u1; 0 -> 2 on c0; 1 -> 3 on c0;
+           2 -> 0 on u2; 3 -> 3 on u0; 3 -> 0 on c1; 2 -> 4 on c1; 4 -> 4 on u1; }",
+    ];
+    let sources = seeds(400).map(|seed| (seed, random_source(seed, Shape::NETWORKED)));
+    let sources = sources.filter(|(_, source)| source.contains(" c1;") && source.contains(" u2;"));
+    let outcomes = sources.map(|(seed, source)| {
+        let kept =
+            source.lines().filter(|line| !line.starts_with("plant") && !line.starts_with("spec"));
+        check(
+            &kept.chain([plants[seed as usize % plants.len()]]).collect::<Vec<_>>().join("\n"),
+            20_000,
+        )
+    });
+    assert!(outcomes.filter(|&outcome| outcome == Some(true)).count() >= 20);
+}
+
+/// A capacity that is never reached changes nothing, but makes the engine list queues and not build
+/// trees. So each way checks the other, on delays at which the network is too large to build.
+#[test]
+fn trees_and_queues_give_the_same_supervisor() {
+    let mut compared = 0;
+    for seed in seeds(500) {
+        let source =
+            random_source(seed, Shape { controllable: 3, delay: Some(4), ..Shape::NETWORKED });
+        let model = compile(&source, &[]);
+        let mut roomy = model.clone();
+        let control = &mut roomy.channels.as_mut().unwrap().control;
+        if control.capacity.is_some() {
+            continue;
+        }
+        (control.burst, control.capacity) = (control.send_bound(), Some(10_000));
+        let supervisor = |model| {
+            let solve = |budget: &Budget| {
+                Ok(solve(&Network::new(model), budget)?.map(|solution| solution.supervisor))
+            };
+            let supervisor = Budget::unlimited().attempt(1_000, solve).unwrap()?;
+            Some(supervisor.map(|supervisor| (supervisor.graph, supervisor.care)))
+        };
+        if let Some(trees) = supervisor(&model)
+            && let Some(queues) = supervisor(&roomy)
+        {
+            assert!(trees == queues, "{source}");
+            compared += usize::from(trees.is_some());
+        }
+    }
+    assert!(compared >= 50, "{compared}");
+}
+
 #[test]
 fn agrees_beyond_64_events_and_64_bits_of_state() {
     let plant = "controllable c[0..69]; uncontrollable u;
