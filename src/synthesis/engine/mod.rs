@@ -22,6 +22,7 @@ mod packed;
 mod places;
 mod product;
 mod space;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod uplinks;

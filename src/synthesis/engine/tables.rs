@@ -1,0 +1,191 @@
+//! The plants and specs as tables over packed states.
+
+use std::collections::BTreeSet;
+
+use super::lookahead::Lookahead;
+use crate::automaton::{EventId, StateId};
+use crate::budget::{Limited, Pass};
+use crate::ir::{Component, Expr, Model, RuleKind};
+
+/// An automaton with more states times events than this is stepped through its edges instead.
+const MOST_ENTRIES: usize = 1 << 22;
+
+/// Where an automaton's state lies in a packed state.
+#[derive(Clone, Copy)]
+pub struct Field {
+    word: usize,
+    shift: u32,
+    mask: u64,
+}
+
+impl Field {
+    #[inline]
+    pub fn get(self, state: &[u64]) -> StateId {
+        StateId::new((state[self.word] >> self.shift & self.mask) as u32 as usize)
+    }
+
+    pub fn set(self, state: &mut [u64], value: StateId) {
+        let word = &mut state[self.word];
+        *word = *word & !(self.mask << self.shift) | (value.index() as u64) << self.shift;
+    }
+}
+
+/// What one event does to one deterministic automaton.
+pub struct Mover {
+    field: Field,
+    /// By state: the bits in which its successor differs.
+    flips: Box<[u32]>,
+}
+
+impl Mover {
+    #[inline]
+    pub fn apply(&self, state: &mut [u64]) {
+        let flip = self.flips[self.field.get(state).index()];
+        state[self.field.word] ^= u64::from(flip) << self.field.shift;
+    }
+}
+
+/// One automaton's say on a block of 64 events.
+pub struct Gate {
+    field: Field,
+    /// By state: the events that it has an edge for, or does not know.
+    passed: Box<[u64]>,
+}
+
+impl Gate {
+    #[inline]
+    pub fn passed(&self, state: &[u64]) -> u64 {
+        self.passed[self.field.get(state).index()]
+    }
+}
+
+#[derive(Default)]
+pub struct Block {
+    pub plants: Vec<Gate>,
+    pub specs: Vec<Gate>,
+}
+
+/// What a step on one event touches.
+#[derive(Default)]
+pub struct Effect<'m> {
+    pub movers: Vec<Mover>,
+    /// Some automaton with the event has no mover, as it is non-deterministic or very large.
+    pub is_irregular: bool,
+    pub needs: Vec<&'m Expr>,
+    /// The `never` rules and the lookaheads that concern an automaton which the event moves.
+    pub nevers: Vec<&'m Expr>,
+    pub lookaheads: Vec<&'m Lookahead>,
+}
+
+pub struct Tables<'m> {
+    /// By place in [`Model::components`].
+    pub fields: Vec<Field>,
+    /// Words in a packed state.
+    pub width: usize,
+    pub blocks: Vec<Block>,
+    /// By event.
+    pub effects: Vec<Effect<'m>>,
+}
+
+/// An event's bit in its block.
+pub fn bit(event: EventId) -> u64 {
+    1 << (event.index() % 64)
+}
+
+impl<'m> Tables<'m> {
+    pub fn new(model: &'m Model, lookaheads: &'m [Lookahead], pass: &Pass) -> Limited<Self> {
+        let mut tables = Tables {
+            fields: Vec::new(),
+            width: 1,
+            blocks: (0..model.events.len().div_ceil(64)).map(|_| Block::default()).collect(),
+            effects: model.event_ids().map(|_| Effect::default()).collect(),
+        };
+        let mut used = 0;
+        for (place, component) in model.components().enumerate() {
+            let bits = component.graph.state_count().next_power_of_two().ilog2().max(1);
+            if used + bits > u64::BITS {
+                (tables.width, used) = (tables.width + 1, 0);
+            }
+            let field = Field { word: tables.width - 1, shift: used, mask: (1 << bits) - 1 };
+            used += bits;
+            tables.fields.push(field);
+            tables.add_gates(component, field, place < model.plants.len(), pass)?;
+            tables.add_movers(component, field);
+        }
+        tables.add_checks(model, lookaheads);
+        Ok(tables)
+    }
+
+    fn add_gates(
+        &mut self,
+        component: &Component,
+        field: Field,
+        is_plant: bool,
+        pass: &Pass,
+    ) -> Limited<()> {
+        for events in component.alphabet.chunk_by(|a, b| a.index() / 64 == b.index() / 64) {
+            pass.tick()?;
+            let foreign = events.iter().fold(!0, |bits, &event| bits & !bit(event));
+            let passed = |state| {
+                let edges = component.graph.edges(state);
+                let edges = edges[edges.partition_point(|edge| edge.event < events[0])..].iter();
+                let within = edges.take_while(|edge| edge.event <= events[events.len() - 1]);
+                within.fold(foreign, |bits, edge| bits | bit(edge.event))
+            };
+            let block = &mut self.blocks[events[0].index() / 64];
+            let gates = if is_plant { &mut block.plants } else { &mut block.specs };
+            gates.push(Gate { field, passed: component.graph.states().map(passed).collect() });
+        }
+        Ok(())
+    }
+
+    fn add_movers(&mut self, component: &Component, field: Field) {
+        let graph = &component.graph;
+        if !graph.is_deterministic()
+            || graph.state_count() * component.alphabet.len() > MOST_ENTRIES
+        {
+            return component
+                .alphabet
+                .iter()
+                .for_each(|event| self.effects[event.index()].is_irregular = true);
+        }
+        for event in &component.alphabet {
+            self.effects[event.index()]
+                .movers
+                .push(Mover { field, flips: vec![0; graph.state_count()].into() });
+        }
+        for (source, event, target) in graph.transitions() {
+            let mover = self.effects[event.index()].movers.last_mut().expect("it was just added");
+            mover.flips[source.index()] = (source.index() ^ target.index()) as u32;
+        }
+    }
+
+    fn add_checks(&mut self, model: &'m Model, lookaheads: &'m [Lookahead]) {
+        let components: Vec<&Component> = model.components().collect();
+        let moving = |places: BTreeSet<usize>| -> BTreeSet<&EventId> {
+            places.into_iter().flat_map(|place| &components[place].alphabet).collect()
+        };
+        for rule in &model.rules {
+            if let RuleKind::Needs(events) = &rule.kind {
+                events
+                    .iter()
+                    .for_each(|event| self.effects[event.index()].needs.push(&rule.condition));
+            } else {
+                let mut mentioned = BTreeSet::new();
+                rule.condition.visit_states(&mut |at| _ = mentioned.insert(at.component));
+                moving(mentioned)
+                    .iter()
+                    .for_each(|event| self.effects[event.index()].nevers.push(&rule.condition));
+            }
+        }
+        for lookahead in lookaheads {
+            for event in moving(lookahead.members.iter().map(|&(place, _)| place).collect()) {
+                self.effects[event.index()].lookaheads.push(lookahead);
+            }
+        }
+    }
+
+    pub fn pack(&self, locations: &[StateId], state: &mut [u64]) {
+        self.fields.iter().zip(locations).for_each(|(field, &at)| field.set(state, at));
+    }
+}
