@@ -1,11 +1,25 @@
 //! `ndsc completions`.
 
-use super::{Failure, Outcome};
+use clap::CommandFactory;
+
+use super::{Answer, Cli, Outcome, output};
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+Examples:
+  ndsc completions bash > ~/.local/share/bash-completion/completions/ndsc
+  ndsc completions zsh > ~/.zfunc/_ndsc
+  ndsc completions fish > ~/.config/fish/completions/ndsc.fish")]
+pub struct Args {
+    /// The shell
+    #[arg(value_enum, ignore_case = true)]
+    shell: clap_complete::Shell,
+}
 
-pub fn run(_args: Args) -> Outcome {
-    Err(Failure::input("`completions` is not built yet"))
+pub fn run(args: Args) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "ndsc", &mut script);
+    output::print(script)?;
+    Ok(Answer::Yes)
 }

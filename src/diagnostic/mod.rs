@@ -9,7 +9,7 @@ use serde::Serialize;
 
 pub use code::Code;
 pub use render::render;
-pub use sources::{FileId, Position, Sources, Span};
+pub use sources::{FileId, Position, Sources, Span, line_starts};
 pub use wording::{Speller, listed, printable, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

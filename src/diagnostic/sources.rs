@@ -107,13 +107,15 @@ impl Sources {
     }
 
     fn line_starts(&self, file: FileId) -> &[usize] {
-        let Source { text, line_starts, .. } = &self.files[file.0 as usize];
-        line_starts.get_or_init(|| {
-            let bytes = text.as_bytes();
-            let ends_line = |&at: &usize| {
-                bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n')
-            };
-            std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at + 1)).collect()
-        })
+        let source = &self.files[file.0 as usize];
+        source.line_starts.get_or_init(|| line_starts(&source.text))
     }
+}
+
+/// A line ends in LF, CR LF or CR.
+pub fn line_starts(text: &str) -> Vec<usize> {
+    let bytes = text.as_bytes();
+    let ends_line =
+        |&at: &usize| bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n');
+    std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|at| at + 1)).collect()
 }

@@ -5,6 +5,7 @@ mod builder;
 mod decode;
 mod errors;
 mod events;
+mod format;
 mod nesting;
 mod parser;
 mod spell;
@@ -13,6 +14,7 @@ mod token;
 pub use decode::decode;
 pub use errors::STATEMENT_WORDS;
 pub use events::parse_events;
+pub use format::{format, format_bytes};
 pub use nesting::{MAX_NESTING, too_deep};
 pub use parser::parse;
 #[cfg(test)]

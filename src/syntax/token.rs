@@ -92,6 +92,9 @@ macro_rules! keywords {
         }
 
         impl Keyword {
+            #[cfg(test)]
+            pub const ALL: &[&str] = &[$($text,)*];
+
             pub fn from_text(text: &str) -> Option<Keyword> {
                 match text {
                     $($text => Some(Keyword::$variant),)*

@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.nds setlocal filetype=nds

@@ -1,0 +1,260 @@
+//! What the model makes of the name under the cursor. Where there is no model, or it leaves the
+//! name out, the declaration is shown as written.
+
+use indexmap::IndexMap;
+use serde_json::{Value, json};
+
+use super::index::{Occurrence, Space, Symbol};
+use super::vocabulary;
+use super::workspace::View;
+use crate::analysis::prose::count;
+use crate::automaton::{EventId, Graph, Name, StateId};
+use crate::diagnostic::Span;
+use crate::ir::{Model, ObservationChannel, Setting};
+use crate::lower::Defined;
+use crate::syntax::ast::{self, Item, ItemKind, Side};
+use crate::syntax::{TokenKind, spell, spell_name, tokens};
+
+const MAX_LINES: usize = 24;
+const MAX_NAMES: usize = 6;
+const MAX_WIDTH: usize = 160;
+
+pub fn hover(view: &View, offset: usize) -> Option<Value> {
+    let (span, mut lines) = match view.name_at(offset) {
+        Some(name) => (name.span, describe(view, name)),
+        None => channel_at(view, offset)?,
+    };
+    if lines.len() > MAX_LINES {
+        lines.truncate(MAX_LINES);
+        lines.push("// …".into());
+    }
+    let value = format!("```nds\n{}\n```", lines.join("\n"));
+    let contents = json!({"kind": "markdown", "value": value});
+    (!lines.is_empty()).then(|| json!({"contents": contents, "range": view.analysis.range(span)}))
+}
+
+fn describe(view: &View, name: &Occurrence) -> Vec<String> {
+    let (analysis, symbol) = (&view.analysis, &name.symbol);
+    let declarations = || analysis.index.of(symbol).filter_map(|it| it.declaration);
+    let family = Family { base: &symbol.name, indices: literal_indices(view, name.span) };
+    let lines = match (&symbol.space, &analysis.compilation.model) {
+        (Space::Variable(binder), _) => vec![format!("for {}", one_line(analysis.slice(*binder)))],
+        (_, None) => Vec::new(),
+        (Space::Event, Some(model)) => events(model, &family),
+        (Space::State(owner), Some(model)) => states(model, owner, &family),
+        (Space::Param, Some(model)) => {
+            let params = model.params.iter().filter(|(name, _)| **name == *symbol.name);
+            params.map(|(name, value)| format!("param {} = {value};", spell(name))).collect()
+        }
+        (Space::Owner, Some(model)) => {
+            let channels = declarations().flat_map(|span| channels(view, span));
+            automata(model, &family).into_iter().chain(channels).collect()
+        }
+    };
+    if lines.is_empty() { as_written(view, symbol, declarations()) } else { lines }
+}
+
+fn as_written(
+    view: &View,
+    symbol: &Symbol,
+    declarations: impl Iterator<Item = Span>,
+) -> Vec<String> {
+    let written = declarations.map(|span| {
+        let text = view.analysis.slice(span);
+        let brace = tokens(span.file, text).find(|token| token.kind == TokenKind::OpenBrace);
+        let head = brace.filter(|_| symbol.space == Space::Owner);
+        one_line(head.map_or(text, |brace| &text[..brace.span.range().start]))
+    });
+    let mut lines: Vec<String> = written.take(MAX_LINES + 1).collect();
+    lines.dedup();
+    lines
+}
+
+fn one_line(text: &str) -> String {
+    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    line.char_indices()
+        .nth(MAX_WIDTH)
+        .map_or(line.clone(), |(end, _)| format!("{} …", &line[..end]))
+}
+
+/// The names that a written one may stand for.
+struct Family<'a> {
+    base: &'a str,
+    indices: Vec<i64>,
+}
+
+impl Family<'_> {
+    fn has(&self, name: &Name) -> bool {
+        *name.base == *self.base && name.indices.starts_with(&self.indices)
+    }
+}
+
+/// The indices after a name, as far as they are plain numbers.
+fn literal_indices(view: &View, name: Span) -> Vec<i64> {
+    let (mut rest, mut indices) = (&view.text()[name.range().end..], Vec::new());
+    while let Some((index, after)) = rest.strip_prefix('[').and_then(|rest| rest.split_once(']'))
+        && let Ok(index) = index.trim().parse()
+    {
+        indices.push(index);
+        rest = after;
+    }
+    indices
+}
+
+fn names<'a>(names: impl IntoIterator<Item = &'a Name>) -> String {
+    let names: Vec<&Name> = names.into_iter().collect();
+    match names[..] {
+        [first, .., last] if names.len() > MAX_NAMES => {
+            format!("{}, …, {} /* {} in all */", spell_name(first), spell_name(last), names.len())
+        }
+        _ => names.into_iter().map(spell_name).collect::<Vec<_>>().join(", "),
+    }
+}
+
+/// One entry for the members of a family that are alike.
+fn events(model: &Model, family: &Family) -> Vec<String> {
+    let channels = model.channels.as_ref().map_or(&[][..], |channels| &channels.observation);
+    let mut groups = IndexMap::<_, Vec<EventId>>::new();
+    for id in model.event_ids().filter(|&id| family.has(&model.event(id).name)) {
+        let channel = channels.iter().position(|it| it.carries.binary_search(&id).is_ok());
+        let is_lossy = channel.is_some_and(|it| channels[it].lossy.binary_search(&id).is_ok());
+        let event = model.event(id);
+        groups
+            .entry((event.controllable, event.observable, channel, is_lossy))
+            .or_default()
+            .push(id);
+    }
+    let mut lines = Vec::new();
+    for ((is_controllable, is_observable, channel, is_lossy), members) in groups {
+        let un = |holds| if holds { "" } else { "un" };
+        let (control, observe) = (un(is_controllable), un(is_observable));
+        let list = names(members.iter().map(|&id| &model.event(id).name));
+        lines.push(format!("{control}controllable {observe}observable {list};"));
+        let users = model
+            .components()
+            .filter(|it| it.alphabet.iter().any(|id| members.binary_search(id).is_ok()));
+        lines.push(format!("// in {}", names(users.map(|it| &it.name))));
+        if let Some(ObservationChannel { name, delay, .. }) = channel.map(|place| &channels[place])
+        {
+            let by =
+                name.as_ref().map(|name| format!(" on {}", spell_name(name))).unwrap_or_default();
+            let loss = if is_lossy { "may be lost" } else { "never lost" };
+            lines.push(format!("// reported{by} with delay {delay}; {loss}"));
+        }
+    }
+    lines
+}
+
+struct Machine<'a> {
+    role: &'static str,
+    name: &'a Name,
+    states: &'a [Name],
+    graph: &'a Graph,
+    events: usize,
+}
+
+fn machines(model: &Model) -> impl Iterator<Item = Machine<'_>> {
+    let roles = [("plant", &model.plants), ("spec", &model.specs)].into_iter();
+    let components = roles.flat_map(|(role, list)| {
+        list.iter().map(move |it| Machine {
+            role,
+            name: &it.name,
+            states: &it.states,
+            graph: &it.graph,
+            events: it.alphabet.len(),
+        })
+    });
+    components.chain(model.supervisors.iter().map(|it| Machine {
+        role: "supervisor",
+        name: &it.name,
+        states: &it.states,
+        graph: &it.graph,
+        events: it.events.len(),
+    }))
+}
+
+fn automata(model: &Model, family: &Family) -> Vec<String> {
+    let mut sizes = IndexMap::<(&str, &Name), Vec<String>>::new();
+    for Machine { role, name, graph, events, .. } in
+        machines(model).filter(|it| family.has(it.name))
+    {
+        let states =
+            format!("{} ({} marked)", count(graph.state_count(), "state"), graph.marked_count());
+        let transitions = count(graph.transition_count(), "transition");
+        sizes.insert((role, name), vec![states, transitions, count(events, "event")]);
+    }
+    for rules in model.rules.chunk_by(|a, b| a.spec == b.spec).filter(|it| family.has(&it[0].spec))
+    {
+        sizes.entry(("spec", &rules[0].spec)).or_default().push(count(rules.len(), "rule"));
+    }
+    let mut alike = IndexMap::<_, Vec<&Name>>::new();
+    for ((role, name), size) in sizes {
+        alike.entry((role, size.join(", "))).or_default().push(name);
+    }
+    alike
+        .into_iter()
+        .flat_map(|((role, size), members)| {
+            [format!("{role} {}", names(members)), format!("// {size}")]
+        })
+        .collect()
+}
+
+fn states(model: &Model, owner: &str, family: &Family) -> Vec<String> {
+    let mut lines = Vec::new();
+    // The first member of a family of automata speaks for the rest.
+    let has_state =
+        |it: &Machine| *it.name.base == *owner && it.states.iter().any(|state| family.has(state));
+    if let Some(Machine { role, name, states, graph, .. }) = machines(model).find(has_state) {
+        lines.push(format!("{role} {}", spell_name(name)));
+        let wanted = states.iter().enumerate().filter(|(_, state)| family.has(state));
+        for (id, state) in wanted.map(|(place, state)| (StateId::new(place), state)).take(MAX_LINES)
+        {
+            let initial = if graph.initial() == Some(id) { "initial, " } else { "" };
+            let marked = if graph.is_marked(id) { "marked" } else { "not marked" };
+            let ways = count(graph.edges(id).len(), "transition");
+            lines.push(format!("// state {}: {initial}{marked}, {ways} out", spell_name(state)));
+        }
+    }
+    lines
+}
+
+/// The channels that a declaration gives, with the settings in force.
+fn channels(view: &View, declaration: Span) -> Vec<String> {
+    let compilation = &view.analysis.compilation;
+    let Some(model) = &compilation.model else { return Vec::new() };
+    let Some(channels) = &model.channels else { return Vec::new() };
+    let block = |side, name: &Option<Name>, settings: Vec<Setting>| {
+        let name = name.as_ref().map(|name| spell_name(name) + " ").unwrap_or_default();
+        let body = settings.into_iter().map(|(setting, value)| format!("    {setting} {value};"));
+        [format!("{side} channel {name}{{")].into_iter().chain(body).chain(["}".to_owned()])
+    };
+    let definitions = compilation.definitions.iter().filter(|it| it.span == declaration);
+    let blocks = definitions.take(MAX_LINES).filter_map(|definition| match definition.defines {
+        Defined::ObservationChannel(place) => channels
+            .observation
+            .get(place)
+            .map(|it| block("observation", &it.name, it.settings(model))),
+        Defined::ControlChannel => {
+            Some(block("control", &channels.control.name, channels.control.settings(model)))
+        }
+        _ => None,
+    });
+    blocks.flatten().collect()
+}
+
+/// For a word in a channel that is no name: the setting's meaning, and the channel.
+fn channel_at(view: &View, offset: usize) -> Option<(Span, Vec<String>)> {
+    let holds = |span: Span| span.range().contains(&offset);
+    let word = tokens(view.id, view.text()).find(|token| holds(token.span));
+    let word = word.filter(|token| !token.kind.is_comment())?;
+    let (mut channel, mut setting) = (None::<(Side, Span)>, None);
+    ast::visit(&view.file().tree.items, &mut |Item { span, kind }| match kind {
+        ItemKind::Channel { side, .. } if holds(*span) => channel = Some((*side, *span)),
+        ItemKind::Setting { name, .. } if holds(*span) => setting = Some(&*name.text),
+        _ => {}
+    });
+    let (side, declaration) = channel?;
+    let setting = vocabulary::settings(side).filter(|it| Some(it.name) == setting);
+    let meaning = setting.map(|it| format!("// {}: {}", it.name, it.meaning));
+    Some((word.span, meaning.chain(channels(view, declaration)).collect()))
+}

@@ -1,0 +1,125 @@
+//! The texts that the editor has open, laid over the files on disk.
+
+mod analysis;
+mod links;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::{fs, io};
+
+pub use analysis::{Analysis, View};
+pub use links::links;
+
+use super::uri;
+use crate::lower::Files;
+
+#[derive(Clone)]
+pub struct Buffer {
+    /// As the editor spells it; `None` for a text that only a rename has made.
+    pub uri: Option<String>,
+    pub version: Option<i64>,
+    pub text: Arc<str>,
+}
+
+/// By [`identity`].
+#[derive(Clone, Default)]
+pub struct Buffers(pub BTreeMap<PathBuf, Buffer>);
+
+/// The same path for every way of naming a file, even one that has not been saved yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(unsaved).unwrap_or_else(|| path.to_owned())
+}
+
+impl Buffers {
+    pub fn uri(&self, file: &Path) -> String {
+        self.0.get(file).and_then(|open| open.uri.clone()).unwrap_or_else(|| uri::from_path(file))
+    }
+
+    /// The path that the editor knows a file by, to which its imports are relative.
+    fn path(&self, file: &Path) -> PathBuf {
+        uri::to_path(&self.uri(file))
+    }
+}
+
+impl Files for Buffers {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        match self.0.get(&identity(path)) {
+            // Decoding takes off one byte-order mark. This is it, so every offset stays as it is.
+            Some(open) => Ok(format!("\u{feff}{}", open.text).into()),
+            None if path.metadata()?.is_file() => fs::read(path),
+            None => Err(io::Error::other("not a regular file")),
+        }
+    }
+
+    fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
+        let file = identity(path);
+        if self.0.contains_key(&file) { Ok(file) } else { path.canonicalize() }
+    }
+}
+
+#[derive(Default)]
+pub struct Workspace {
+    pub buffers: Buffers,
+    /// The editor's project folders.
+    pub folders: Vec<PathBuf>,
+    views: BTreeMap<PathBuf, View>,
+    /// What each model on disk nearby imports; read when first needed.
+    on_disk: Option<links::Graph>,
+}
+
+impl Workspace {
+    pub fn edit(&mut self, file: PathBuf, buffer: Buffer) {
+        // A file with errors may be a part of a model that only now imports it.
+        self.views.retain(|_, view| view.analysis.is_sound() && view.analysis.id(&file).is_none());
+        self.buffers.0.insert(file, buffer);
+    }
+
+    /// Forgets what was read from disk.
+    pub fn refresh(&mut self) {
+        self.views.clear();
+        self.on_disk = None;
+    }
+
+    /// An open file in the model that gives it meaning: itself, or, if it has errors on its own, the
+    /// model that imports it and leaves it with the fewest.
+    pub fn view(&mut self, file: &Path) -> Option<View> {
+        if !self.views.contains_key(file) {
+            self.buffers.0.get(file)?;
+            let mut view = Rc::new(Analysis::new(&self.buffers, file)?).view(file)?;
+            if view.errors() > 0 {
+                let models = self.importers([file.to_owned()]).into_iter();
+                let models = models.filter_map(|model| Analysis::new(&self.buffers, &model));
+                let views = models.filter_map(|analysis| Rc::new(analysis).view(file));
+                let best = views.min_by_key(|view| (view.errors(), !view.analysis.is_sound()));
+                view = best.filter(|best| best.errors() <= view.errors()).unwrap_or(view);
+            }
+            self.views.insert(file.to_owned(), view);
+        }
+        self.views.get(file).cloned()
+    }
+
+    /// The models, open or nearby on disk, that read one of these files, directly or not.
+    pub fn importers(&mut self, files: impl IntoIterator<Item = PathBuf>) -> Vec<PathBuf> {
+        let on_disk = self.on_disk.get_or_insert_with(|| {
+            let beside = self.buffers.0.keys().filter_map(|file| file.parent());
+            links::survey(&self.folders, beside)
+        });
+        let mut graph = on_disk.clone();
+        for (file, open) in &self.buffers.0 {
+            graph.insert(file.clone(), links::targets(&self.buffers.path(file), &open.text));
+        }
+        let mut found: Vec<PathBuf> = files.into_iter().collect();
+        let (given, mut next) = (found.len(), 0);
+        found.iter().for_each(|file| _ = graph.remove(file));
+        while let Some(file) = found.get(next).cloned() {
+            found.extend(
+                graph.extract_if(.., |_, read| read.contains(&file)).map(|(model, _)| model),
+            );
+            next += 1;
+        }
+        found.split_off(given)
+    }
+}
