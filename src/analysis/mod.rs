@@ -15,6 +15,8 @@ pub mod simulate;
 mod space;
 pub mod summary;
 pub mod supervisor;
+#[cfg(test)]
+mod tests;
 pub mod verify;
 
 pub use closed_loop::Filler;
