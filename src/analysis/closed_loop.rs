@@ -72,7 +72,7 @@ pub fn steps(
     }
     let matters = space.matters(from.state);
     let mut sends: Vec<_> = supervisor
-        .commands(from.supervisor)
+        .commands_apart(from.supervisor, matters)
         .map(|(command, next)| (space.representative(matters, command), next, command))
         .collect();
     sends.sort_unstable();

@@ -2,7 +2,7 @@
 
 use super::events::Events;
 use super::supervisor::Supervisor;
-use crate::automaton::{Automaton, Event, EventId, Label, StateLabels};
+use crate::automaton::{Event, EventId, Label};
 use crate::budget::{Budget, Limited};
 use crate::diagnostic::{listed, quoted};
 use crate::ir::{DeclaredSupervisor, Model};
@@ -15,9 +15,8 @@ pub fn synthesized<'n>(
     target: Target,
     budget: &Budget,
 ) -> Limited<Option<Supervisor<'n>>> {
-    Ok(problem
-        .target(target, budget)?
-        .map(|automaton| Supervisor::new(&problem.network, automaton)))
+    let compact = problem.compact(target, budget)?;
+    Ok(compact.map(|compact| Supervisor::synthesized(&problem.network, compact)))
 }
 
 /// The model's supervisor with the channels taken out, if there is one, put to work over them.
@@ -33,7 +32,7 @@ pub fn classical<'n>(problem: &'n Problem, budget: &Budget) -> Limited<Option<Su
         model.event_ids().filter(|&event| model.event(event).observable).collect();
     let graph = own.graph.map_events(|event| seen[event.index()]);
     let (commands, pass) = (&channels.control.commands, budget.pass("ordinary supervisor"));
-    Supervisor::ordinary(&problem.network, commands, StateLabels::Numbered, &graph, &pass).map(Some)
+    Supervisor::ordinary(&problem.network, commands, Vec::new(), &graph, &pass).map(Some)
 }
 
 /// One over the seen events, or an ordinary one over the plant's.
@@ -46,7 +45,8 @@ pub fn declared<'n>(
     let find =
         |event: &Event| events.find(&event.label).expect("lowering has matched the events").action;
     let actions: Vec<Action> = declared.events.iter().map(find).collect();
-    let Automaton { states, graph, .. } = declared.to_automaton();
+    let (states, graph) =
+        (declared.states.iter().cloned().map(Label::Name).collect(), &declared.graph);
     if let Some(channels) = network.model.channels.as_ref().filter(|_| is_in_plant_events(declared))
     {
         let graph = graph.map_events(|event| alphabet.id(actions[event.index()]));

@@ -1,55 +1,72 @@
 //! A supervisor in the one form that `verify`, `explain` and `simulate` run: a deterministic graph
 //! over the seen events.
 
-use std::sync::Arc;
+use std::borrow::Cow;
 
-use crate::automaton::{Automaton, Edge, EventId, Graph, StateId, StateLabels};
+use super::space::Mask;
+use crate::automaton::{Edge, EventId, Graph, Label, StateId};
 use crate::budget::{Limited, Pass};
 use crate::ir::{CommandId, Commands};
 use crate::network::{Action, Alphabet, Network};
+use crate::synthesis::engine::bits::{singletons, subsets};
+use crate::synthesis::supervisor::{Coding, Supervisor as Compact};
 
 pub struct Supervisor<'n> {
     alphabet: &'n Alphabet<'n>,
     /// The seen actions but the commands, which are numbered after them.
     observations: Vec<Action>,
-    /// Only its graph and the names of its states are used.
-    automaton: Arc<Automaton>,
+    graph: Cow<'n, Graph>,
+    /// If its edges are on codes that stand for many commands: every event, and by state those that
+    /// it cares about. See [`Coding`].
+    care: Option<(u32, &'n [u32])>,
+    /// Empty if its states go by their numbers.
+    names: Vec<Label>,
     /// Whether states `2n` and `2n + 1` are state `n` of an ordinary supervisor, when it owes a
     /// command and when it does not.
     is_ordinary: bool,
 }
 
-fn unnamed(states: StateLabels, graph: Graph) -> Arc<Automaton> {
-    Arc::new(Automaton { name: String::new(), events: Vec::new(), states, graph })
-}
-
 impl<'n> Supervisor<'n> {
-    /// One with at least one state, over [`Alphabet::seen_actions`].
-    pub fn new(network: &'n Network, automaton: Arc<Automaton>) -> Self {
+    fn new(network: &'n Network, graph: Cow<'n, Graph>) -> Self {
         let alphabet = &network.alphabet;
         let others = alphabet.actions().take_while(|action| !matches!(action, Action::Send(_)));
         let observations = others.filter(|&action| alphabet.is_seen(action)).collect();
-        Supervisor { alphabet, observations, automaton, is_ordinary: false }
+        Supervisor {
+            alphabet,
+            observations,
+            graph,
+            care: None,
+            names: Vec::new(),
+            is_ordinary: false,
+        }
     }
 
-    pub fn from_graph(network: &'n Network, states: StateLabels, graph: Graph) -> Self {
-        Supervisor::new(network, unnamed(states, graph))
+    /// One with at least one state, over [`Alphabet::seen_actions`].
+    pub fn from_graph(network: &'n Network, names: Vec<Label>, graph: Graph) -> Self {
+        Supervisor { names, ..Supervisor::new(network, Cow::Owned(graph)) }
+    }
+
+    pub fn synthesized(network: &'n Network, compact: &'n Compact) -> Self {
+        let care = compact.coding.all.map(|all| (all, &compact.care[..]));
+        Supervisor { care, ..Supervisor::new(network, Cow::Borrowed(&compact.graph)) }
     }
 
     /// The one that refuses nothing.
     pub fn none(network: &'n Network) -> Self {
-        let (events, target) = (0..network.alphabet.seen_actions().len(), StateId::new(0));
-        let mut graph = Graph::default();
-        let mut loops = events.map(|event| Edge { event: EventId::new(event), target }).collect();
-        graph.push_state(true, &mut loops);
-        Supervisor::from_graph(network, StateLabels::Numbered, graph)
+        let mut none = Supervisor::new(network, Cow::default());
+        none.care = Coding::new(network.model).all.map(|all| (all, &[][..]));
+        let codes = if none.care.is_some() { 1 } else { network.commands().count() };
+        let events = (0..none.observations.len() + codes).map(EventId::new);
+        let mut loops = events.map(|event| Edge { event, target: StateId::new(0) }).collect();
+        none.graph.to_mut().push_state(true, &mut loops);
+        none
     }
 
     /// A deterministic supervisor over the model's observable events, put to work over channels.
     pub fn ordinary(
         network: &'n Network,
         commands: &Commands,
-        states: StateLabels,
+        names: Vec<Label>,
         own: &Graph,
         pass: &Pass,
     ) -> Limited<Self> {
@@ -78,30 +95,56 @@ impl<'n> Supervisor<'n> {
         }
         let marked = vec![true; 2 * own.state_count()];
         let graph = Graph::from_transitions(marked, own.initial().map(owing), &transitions);
-        Ok(Supervisor { is_ordinary: true, ..Supervisor::from_graph(network, states, graph) })
+        Ok(Supervisor { is_ordinary: true, ..Supervisor::from_graph(network, names, graph) })
     }
 
     pub fn initial(&self) -> StateId {
-        self.automaton.graph.initial().expect("a supervisor has a state")
+        self.graph.initial().expect("a supervisor has a state")
     }
 
     /// The next state, unless the supervisor refuses the action. What it does not see or does not
     /// expect leaves it in place.
     pub fn follow(&self, at: StateId, action: Action) -> Option<StateId> {
         let event = match (action, self.observations.binary_search(&action)) {
-            (Action::Send(command), _) => self.observations.len() + command.index(),
+            (Action::Send(command), _) => {
+                let code = self.care(at).map_or(command.0, |(_, care)| (command.0 + 1) & care);
+                self.observations.len() + code as usize
+            }
             (_, Ok(place)) => place,
             _ => return Some(at),
         };
-        let next = self.automaton.graph.step(at, EventId::new(event));
+        let next = self.graph.step(at, EventId::new(event));
         next.or_else(|| (!self.alphabet.is_controlled(action)).then_some(at))
+    }
+
+    fn care(&self, at: StateId) -> Option<(u32, u32)> {
+        self.care.map(|(all, care)| (all, care.get(at.index()).copied().unwrap_or(0)))
     }
 
     /// The commands that it may send, each with its next state.
     pub fn commands(&self, at: StateId) -> impl Iterator<Item = (CommandId, StateId)> {
-        self.automaton.graph.edges(at).iter().filter_map(|edge| {
-            let place = edge.event.index().checked_sub(self.observations.len())?;
-            Some((CommandId(place as u32), edge.target))
+        self.commands_apart(at, Mask::MAX)
+    }
+
+    /// Of the commands that agree on `matters` and lead to one state, some may be left out.
+    pub fn commands_apart(
+        &self,
+        at: StateId,
+        matters: Mask,
+    ) -> impl Iterator<Item = (CommandId, StateId)> {
+        let free = self.care(at).map(|(all, care)| all & !care);
+        let (varied, filling) = free.map_or((0, None), |free| {
+            (free & matters as u32, singletons(free & !(matters as u32)).next())
+        });
+        let codes = self.graph.edges(at).iter().filter_map(move |edge| {
+            let code = edge.event.index().checked_sub(self.observations.len())? as u32;
+            Some((if free.is_some() { code } else { code + 1 }, edge.target))
+        });
+        codes.flat_map(move |(code, target)| {
+            let commands = subsets(varied).map(move |rest| code | rest);
+            let commands =
+                commands.filter_map(move |bits| if bits == 0 { filling } else { Some(bits) });
+            commands.map(move |bits| (CommandId(bits - 1), target))
         })
     }
 
@@ -113,8 +156,8 @@ impl<'n> Supervisor<'n> {
     /// `None` if it has only one state.
     pub fn state_name(&self, at: StateId) -> Option<String> {
         let own = if self.is_ordinary { StateId::new(at.index() / 2) } else { at };
-        (self.automaton.graph.state_count() > 1)
-            .then(|| self.automaton.state_label(own).to_string())
+        let name = || self.names.get(own.index()).map_or(own.index().to_string(), Label::to_string);
+        (self.graph.state_count() > 1).then(name)
     }
 }
 

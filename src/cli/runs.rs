@@ -14,6 +14,7 @@ use crate::analysis::run::Run;
 use crate::analysis::supervisor::Supervisor;
 use crate::budget::Budget;
 use crate::diagnostic::{FileId, Speller, quoted};
+use crate::figure::Format::Dot;
 use crate::figure::{Figure, Subject, TableFormat};
 use crate::formats::{self, Format, Kind};
 use crate::ir::DeclaredSupervisor;
@@ -143,7 +144,7 @@ pub struct ChartArgs {
     /// Show no chart in the text
     #[arg(long)]
     no_chart: bool,
-    /// Draw a run into this file: .svg, .pdf, .png, .tex, .dot or .txt
+    /// Draw a run into this file: .svg, .pdf, .png, .tex or .txt
     #[arg(long, value_name = "PATH")]
     draw: Option<PathBuf>,
     /// Which of the runs to draw, from 1 [default: the one that decides]
@@ -161,12 +162,12 @@ impl ChartArgs {
     /// Finds what is wrong with `--draw`, before any work is done.
     pub fn check(&self) -> Result<(), Failure> {
         let Some(path) = self.draw.as_deref() else { return Ok(()) };
-        match FileFormat::from_path(path) {
+        match FileFormat::from_path(path).filter(|&format| format != FileFormat::Figure(Dot)) {
             Some(format @ (FileFormat::Figure(_) | FileFormat::Table(TableFormat::Text))) => {
                 format.check_output(Some(path))
             }
             _ => Err(Failure::input(format!("`{}` names no format for a chart", path.display()))
-                .help("end it in .svg, .pdf, .png, .tex, .dot or .txt")),
+                .help("end it in .svg, .pdf, .png, .tex or .txt")),
         }
     }
 

@@ -97,16 +97,15 @@ impl<'n, 'p> Prover<'n, 'p> {
                     continue;
                 }
                 can_move = true;
-                let lasts = |outcome| match outcome {
-                    Outcome::Belief(next) => self.game.loss(next).map(|loss| loss.round),
-                    Outcome::Fatal(_) => None,
-                };
-                if !is_kept && best.is_none_or(|(_, other)| lasts(outcome) > lasts(other)) {
-                    best = Some((action, outcome));
+                if !is_kept {
+                    let promise = self.promise(state, action, outcome)?;
+                    if best.is_none_or(|(_, other)| promise > other) {
+                        best = Some(((action, outcome), promise));
+                    }
                 }
             }
             dead = dead.or((rests && !can_move).then_some(place));
-            found = best.map(|choice| (place, choice)).or(found);
+            found = best.map(|(choice, _)| (place, choice)).or(found);
             if rests && (best.is_some() || !can_move) {
                 found = found.filter(|_| can_move);
                 break;
@@ -137,6 +136,23 @@ impl<'n, 'p> Prover<'n, 'p> {
             belief,
             state,
             choice: found.map(|(_, choice)| choice),
+        })
+    }
+
+    /// Ranks a choice that fails: by how long it holds out, and then by whether this state would
+    /// survive it.
+    fn promise(
+        &mut self,
+        state: StateId,
+        action: Action,
+        outcome: Outcome,
+    ) -> Limited<(Option<u32>, bool)> {
+        let Game { space, fates, .. } = &mut self.game;
+        let targets = space.after(state, action);
+        let survives = fates.worst(space, &targets, self.pass)?.is_none();
+        Ok(match outcome {
+            Outcome::Belief(next) => (self.game.loss(next).map(|loss| loss.round), survives),
+            Outcome::Fatal(_) => (None, survives),
         })
     }
 

@@ -10,11 +10,11 @@ use serde::Serialize;
 
 pub use why_not::{Question, Reply};
 
+use super::given;
 use super::prose::Prose;
 use super::repair::{Repair, Repairs};
 use super::run::{JsonRun, Run};
 use super::summary::Status;
-use super::supervisor::Supervisor;
 use crate::budget::{Budget, Limited};
 use crate::diagnostic::{listed, quoted};
 use crate::problem::{Problem, Target, Verdict};
@@ -75,8 +75,7 @@ pub fn explain(
             return Ok(Explanation { verdict, reply: None, account });
         }
     }
-    let supervisor = problem.target(Target::Supervisor, budget)?;
-    let supervisor = supervisor.map(|automaton| Supervisor::new(network, automaton));
+    let supervisor = given::synthesized(problem, Target::Supervisor, budget)?;
     let reply = budget.attempt(MAX_PROOF, |budget| {
         let pass = budget.pass("explain");
         let mut prover = Prover::new(network, &pass);

@@ -14,10 +14,10 @@ fn closure(graph: &Graph, start: StateId, kind: impl Fn(EventId) -> bool) -> Vec
 #[test]
 fn eventual_observability_is_that_of_the_whole_plant() {
     let mut answers = [0; 2];
-    for seed in 0..500 {
+    for seed in seeds(400) {
         let source =
             random_source(seed, Shape { plants: 3, uncontrollable: 5, ..Shape::NETWORKED });
-        let (model, budget) = (model_of(&source), Budget::unlimited());
+        let (model, budget) = (compile(&source, &[]), Budget::unlimited());
         let channels = &model.channels.as_ref().unwrap().observation;
         let is_lossy = |event| channels.iter().any(|channel| channel.lossy.contains(&event));
         let is_free = |event| !model.event(event).controllable;

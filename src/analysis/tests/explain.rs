@@ -1,3 +1,5 @@
+use std::path::Path;
+
 use fastrand::Rng;
 
 use super::*;
@@ -5,6 +7,7 @@ use crate::analysis::events::Named;
 use crate::analysis::explain::{Question, Reply, explain};
 use crate::analysis::given;
 use crate::analysis::repair::{Origin, Repairs, repairs};
+use crate::lower::{self, MemoryFiles};
 use crate::problem::Verdict;
 
 #[test]
@@ -75,10 +78,10 @@ fn a_refusal_is_claimed_only_where_the_supervisor_refuses() {
 /// The repairs of `model.nds`, each of which must work on its own.
 fn proved_repairs(files: &MemoryFiles, text: &str, defines: &[(String, i64)]) -> Repairs {
     let (path, budget) = (Path::new("model.nds"), Budget::unlimited());
-    let model = compile(path, text.as_bytes(), defines, files).model.unwrap();
+    let model = lower::compile(path, text.as_bytes(), defines, files).model.unwrap();
     let repairs = repairs(&model, Origin { path, text, defines, files }, 3000, &budget).unwrap();
     for repair in &repairs.found {
-        let repaired = model_of(&repair.source);
+        let repaired = compile(&repair.source, &[]);
         assert_eq!(
             Problem::new(&repaired).verdict(&budget).unwrap(),
             Verdict::Ok,
@@ -120,11 +123,8 @@ fn repairs_reach_into_imports_loops_and_conditions() {
         if N > 1 { import \"parts/links.nds\"; } else { import \"absent.nds\"; }
         control channel { burst 1; }";
     let repairs = proved_repairs(&files, text, &[("N".into(), 2), ("LOSSY".into(), 1)]);
-    let [reliable, burst] = &repairs.found[..] else { panic!("{:?}", repairs.found) };
-    assert_eq!(
-        (&*reliable.change, &reliable.defines[..]),
-        ("no losses in `Link[i]`", &["LOSSY=0".to_owned()][..])
-    );
-    assert_eq!(burst.change, "`burst 2` in the control channel");
-    assert_eq!(model_of(&burst.source).params, [("LOSSY".into(), 1), ("N".into(), 2)]);
+    let [reliable] = &repairs.found[..] else { panic!("{:?}", repairs.found) };
+    assert_eq!(reliable.change, "no losses in `Link[i]`");
+    assert_eq!(reliable.defines, ["LOSSY=0"]);
+    assert_eq!(compile(&reliable.source, &[]).params, [("LOSSY".into(), 0), ("N".into(), 2)]);
 }

@@ -1,5 +1,4 @@
-//! The analyses against their definitions, on seeded random models. `NDSC_SEEDS=N` tries N times
-//! as many.
+//! The analyses against their definitions, on seeded random models.
 
 mod check;
 mod explain;
@@ -7,7 +6,6 @@ mod synthesis;
 mod verify;
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use super::chart::chart;
 use super::events::Events;
@@ -15,20 +13,13 @@ use super::run::{Ending, Run};
 use super::simulate::Simulation;
 use super::supervisor::Supervisor;
 use crate::budget::Budget;
-use crate::ir::Model;
-use crate::lower::{MemoryFiles, compile};
 use crate::network::{Action, Network, State, Violation};
 use crate::problem::{Problem, Target};
-use crate::testing::{Shape, random_source};
+use crate::testing::{Shape, compile, random_source, seeds};
 
 /// The largest network, and the largest search, that a test takes on.
 const SMALL: usize = 600;
 const LARGE: usize = 30_000;
-
-fn model_of(source: &str) -> Model {
-    let compilation = compile(Path::new("m.nds"), source.as_bytes(), &[], &MemoryFiles::default());
-    compilation.model.unwrap_or_else(|| panic!("{:?} in\n{source}", compilation.diagnostics))
-}
 
 struct Case<'c> {
     seed: u64,
@@ -49,13 +40,12 @@ impl Drop for Case<'_> {
 }
 
 /// Runs the test on each of this many models of each shape that is small.
-fn for_each_case(shapes: &[Shape], seeds: u64, mut test: impl FnMut(&Case)) {
-    let factor = std::env::var("NDSC_SEEDS").map_or(1, |factor| factor.parse().unwrap());
+fn for_each_case(shapes: &[Shape], count: u64, mut test: impl FnMut(&Case)) {
     for (seed, &shape) in
-        (0..seeds * factor).flat_map(|seed| shapes.iter().map(move |shape| (seed, shape)))
+        seeds(count).flat_map(|seed| shapes.iter().map(move |shape| (seed, shape)))
     {
         let source = &random_source(seed, shape);
-        let (model, budget) = (model_of(source), &Budget::unlimited());
+        let (model, budget) = (compile(source, &[]), &Budget::unlimited());
         let problem = &Problem::new(&model);
         let fits = |target, most| {
             budget.attempt(most, |budget| problem.size(target, budget)).unwrap().is_some()

@@ -38,7 +38,7 @@ fn no_correct_supervisor_allows_more() {
                 observer.initial(),
                 &transitions,
             );
-            let supervisor = Supervisor::from_graph(network, StateLabels::Numbered, graph.clone());
+            let supervisor = Supervisor::from_graph(network, Vec::new(), graph.clone());
             if verify(network, &supervisor, budget).unwrap().is_correct() {
                 let own = Automaton {
                     name: String::new(),
@@ -77,7 +77,7 @@ fn disguised(source: &str, rng: &mut Rng) -> String {
 fn renaming_and_reordering_change_no_size() {
     let mut compared = 0;
     for_each_case(&[Shape::NETWORKED, Shape::CLASSICAL], 40, |case| {
-        let model = model_of(&disguised(case.source, &mut Rng::with_seed(case.seed)));
+        let model = compile(&disguised(case.source, &mut Rng::with_seed(case.seed)), &[]);
         let other = Problem::new(&model);
         // Reduction is a heuristic, which takes the states in their order.
         for (name, target) in

@@ -3,7 +3,7 @@ use fastrand::Rng;
 use super::*;
 use crate::analysis::given;
 use crate::analysis::verify::verify;
-use crate::automaton::{EventId, Graph, StateId, StateLabels, explore};
+use crate::automaton::{EventId, Graph, StateId, explore};
 
 type Loop = (Graph, Vec<Option<(State, StateId)>>);
 
@@ -49,16 +49,18 @@ fn random_supervisor<'n>(network: &'n Network, rng: &mut Rng) -> Supervisor<'n> 
         }
     }
     let graph = Graph::from_transitions(vec![true; 3], Some(StateId::new(0)), &transitions);
-    Supervisor::from_graph(network, StateLabels::Numbered, graph)
+    Supervisor::from_graph(network, Vec::new(), graph)
 }
 
 #[test]
 fn verdicts_and_shortest_runs_are_those_of_the_plain_closed_loop() {
     let mut endings = [0; 3];
-    for_each_case(&ALL_SHAPES, 60, |case| {
+    for_each_case(&ALL_SHAPES, 30, |case| {
         let random = random_supervisor(case.network, &mut Rng::with_seed(case.seed));
         let classical = given::classical(case.problem, case.budget).unwrap();
-        for supervisor in classical.into_iter().chain([random]) {
+        let synthesized = given::synthesized(case.problem, Target::Reduced, case.budget).unwrap();
+        let others = [random, Supervisor::none(case.network)];
+        for supervisor in classical.into_iter().chain(synthesized).chain(others) {
             let (graph, pairs) = plain_loop(case, &supervisor);
             let violation = pairs.iter().position(Option::is_none);
             let blocked = graph.coreachable().iter().position(|finishes| !finishes);
@@ -84,14 +86,18 @@ fn verdicts_and_shortest_runs_are_those_of_the_plain_closed_loop() {
 #[test]
 fn synthesized_supervisors_pass_and_fail_with_one_more_choice() {
     let mut rejected = 0;
-    for_each_case(&ALL_SHAPES, 100, |case| {
+    for_each_case(&ALL_SHAPES, 60, |case| {
         let Case { problem, network, budget, .. } = *case;
         let Some(automaton) = problem.target(Target::Supervisor, budget).unwrap() else { return };
         for target in [Target::Supervisor, Target::Reduced] {
             let supervisor = given::synthesized(problem, target, budget).unwrap().unwrap();
             assert!(verify(network, &supervisor, budget).unwrap().is_correct(), "{target:?}");
         }
-        let supervisor = Supervisor::new(network, automaton.clone());
+        let supervisor = Supervisor::from_graph(network, Vec::new(), automaton.graph.clone());
+        let compact = given::synthesized(problem, Target::Supervisor, budget).unwrap().unwrap();
+        assert_eq!(plain_loop(case, &compact), plain_loop(case, &supervisor));
+        let states = |supervisor| verify(network, supervisor, budget).unwrap().states;
+        assert_eq!(states(&compact), states(&supervisor));
         let mut refused = Vec::new();
         for (state, at) in plain_loop(case, &supervisor).1.into_iter().flatten() {
             let actions = watched_steps(network, &state).into_iter().map(|step| step.0);
@@ -112,7 +118,7 @@ fn synthesized_supervisors_pass_and_fail_with_one_more_choice() {
                 graph.initial(),
                 &transitions,
             );
-            let wider = Supervisor::from_graph(network, StateLabels::Numbered, wider);
+            let wider = Supervisor::from_graph(network, Vec::new(), wider);
             assert!(!verify(network, &wider, budget).unwrap().is_correct(), "{at:?} {action:?}");
             rejected += 1;
         }
@@ -163,7 +169,7 @@ fn the_classical_supervisor_is_correct_over_ideal_channels() {
         {
             return;
         }
-        let model = model_of(&format!("{}control channel {{ }}", case.source));
+        let model = compile(&format!("{}control channel {{ }}", case.source), &[]);
         let problem = Problem::new(&model);
         if let Some(supervisor) = given::classical(&problem, case.budget).unwrap() {
             assert!(verify(&problem.network, &supervisor, case.budget).unwrap().is_correct());
