@@ -48,12 +48,7 @@ pub struct Pattern<'e> {
     pub then: Filler,
 }
 
-impl<'e> Pattern<'e> {
-    /// The paths on which the supervisor sees just these events, and then what `then` admits.
-    pub fn seen(events: &'e [Action], then: Filler) -> Self {
-        Pattern { events, between: Filler::Unseen, then }
-    }
-
+impl Pattern<'_> {
     pub fn only(then: Filler) -> Self {
         Pattern { events: &[], between: Filler::Nothing, then }
     }
@@ -156,16 +151,4 @@ pub fn shortest(
         pass.reach(nodes.len())?;
     }
     Ok(None)
-}
-
-/// As [`shortest`], from the initial state.
-pub fn shortest_run(
-    space: &mut Space,
-    supervisor: &Supervisor,
-    pattern: Pattern,
-    pass: &Pass,
-    goal: impl FnMut(&mut Space, Option<Action>, Pair) -> Limited<bool>,
-) -> Limited<Option<Vec<Step>>> {
-    let start = initial(space, supervisor);
-    shortest(space, supervisor, start, pattern, pass, goal)
 }

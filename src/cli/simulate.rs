@@ -68,11 +68,12 @@ pub fn run(args: Args) -> Outcome {
     let problem = Problem::new(&loaded.model);
     let network = &problem.network;
     let events = Events::new(network).parse(args.run.as_deref().unwrap_or_default())?;
-    let name = args.supervisor.as_deref().unwrap_or(runs::SYNTHESIZED);
+    let mut name = args.supervisor.as_deref().unwrap_or(runs::SYNTHESIZED);
     let supervisor = match runs::supervisor(name, &loaded, &problem, &budget)? {
         Some(supervisor) => supervisor,
         None if args.supervisor.is_none() => {
             output::note("there is no supervisor, so the network runs with none");
+            name = runs::NONE;
             Supervisor::none(network)
         }
         None => {
@@ -95,8 +96,9 @@ pub fn run(args: Args) -> Outcome {
         let unseen =
             events.iter().all(|named| network.alphabet.is_seen(named.action)) && !args.fill;
         let help = [
-            stop.is_refusal.then_some("`--supervisor none` lets every command and event through"),
-            (unseen && !stop.is_refusal)
+            (stop.is_refusal && name != runs::NONE)
+                .then_some("`--supervisor none` lets every command and event through"),
+            (unseen && !stop.is_refusal && stop.place > 0)
                 .then_some("`--fill` fills in what the supervisor does not see"),
         ];
         output::error(stop.message(network), help.into_iter().flatten());

@@ -3,6 +3,8 @@
 mod bounds;
 mod observability;
 
+use std::collections::HashSet;
+
 use serde::{Serialize, Serializer};
 
 pub use observability::Silence;
@@ -102,10 +104,9 @@ impl<'m> Check<'m> {
         let mut prose = Prose::new(&network, false);
         let mut parts =
             vec![count(model.events.len(), "event"), count(model.plants.len(), "plant")];
-        parts.extend([
-            count(model.specs.len(), "spec automaton").replace("tons", "ta"),
-            count(model.rules.len(), "rule"),
-        ]);
+        let automata = model.specs.iter().map(|spec| &spec.name);
+        let specs: HashSet<_> = automata.chain(model.rules.iter().map(|rule| &rule.spec)).collect();
+        parts.push(count(specs.len(), "spec"));
         parts.extend(
             model.channels.iter().map(|channels| count(channels.control.commands.len(), "command")),
         );

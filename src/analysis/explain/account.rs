@@ -6,7 +6,7 @@ use super::line::{Prover, Turn};
 use crate::analysis::closed_loop::Filler;
 use crate::analysis::events::{self, subject};
 use crate::analysis::prose::{Prose, count};
-use crate::analysis::run::{Ending, Run};
+use crate::analysis::run::Run;
 use crate::analysis::space::Step;
 use crate::automaton::EventId;
 use crate::budget::Limited;
@@ -125,14 +125,7 @@ impl Prover<'_, '_> {
                     };
                     account.say(format!("{} does no harm in this run:", capital(&deed)));
                     let harmless = Run::lift(&mut self.game.space, &[path, &rest].concat());
-                    let outcome = if fate == Fate::Violation {
-                        "no spec is broken"
-                    } else {
-                        "the plant goes on"
-                    };
-                    let reason =
-                        if harmless.ending == Ending::Nothing { outcome } else { &harmless.reason };
-                    account.show(Run { reason: reason.to_owned(), ..harmless.clone() });
+                    account.show(harmless);
                     account.say("But when it has to choose, the supervisor cannot tell that run from this one:");
                 } else {
                     account.say(format!("{} {}:", capital(&deed), verdict(fate)));
@@ -171,6 +164,9 @@ impl Prover<'_, '_> {
         for (place, turn) in turns.iter().enumerate() {
             if skipped.len() < 2 || !skipped.contains(&place) {
                 self.tell_turn(place + 1, turn, told, account)?;
+                if place > 0 && turn.choice.is_none() && !self.leads_to(&turns[place - 1], turn)? {
+                    account.say(format!("At {place}, it could not tell this run from the one that needed its choice."));
+                }
             } else if place == skipped.start {
                 let sentence =
                     format!("And so on, for {}.", count(skipped.len(), "more such choice"));
@@ -179,6 +175,12 @@ impl Prover<'_, '_> {
             told = turn.history.len() + 1;
         }
         Ok(())
+    }
+
+    /// Whether the state that waits at one turn can become the one that waits at a later turn.
+    fn leads_to(&mut self, earlier: &Turn, later: &Turn) -> Limited<bool> {
+        let events = &later.history[earlier.history.len()..];
+        Ok(self.path_between(earlier.state, events, later.state)?.is_some())
     }
 
     fn tell_turn(

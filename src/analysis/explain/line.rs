@@ -168,15 +168,28 @@ impl<'n, 'p> Prover<'n, 'p> {
 
     /// A shortest path to a state of the belief that follows this history.
     pub fn path_to(&mut self, history: &[Action], state: StateId) -> Limited<Vec<Step>> {
-        let pattern = Pattern::seen(history, Filler::Unseen);
-        let path = closed_loop::shortest_run(
+        let initial = self.game.space.initial();
+        let path = self.path_between(initial, history, state)?;
+        Ok(path.expect("a belief holds only states that its history leads to"))
+    }
+
+    /// A shortest path on which the supervisor sees just these events.
+    pub fn path_between(
+        &mut self,
+        from: StateId,
+        seen: &[Action],
+        to: StateId,
+    ) -> Limited<Option<Vec<Step>>> {
+        let start = Pair { state: from, supervisor: self.free.initial() };
+        let pattern = Pattern { events: seen, between: Filler::Unseen, then: Filler::Unseen };
+        closed_loop::shortest(
             &mut self.game.space,
             &self.free,
+            start,
             pattern,
             self.pass,
-            |_, _, pair| Ok(pair.state == state),
-        )?;
-        Ok(path.expect("a belief holds only states that its history leads to"))
+            |_, _, pair| Ok(pair.state == to),
+        )
     }
 
     /// A shortest run to the fate that makes these seen events after the given path, if there is one.

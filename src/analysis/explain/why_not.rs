@@ -1,6 +1,6 @@
 //! Why the supervisor refuses one event or command, and why it is idle.
 
-use super::account::Account;
+use super::account::{Account, Part};
 use super::line::{Prover, enabling};
 use crate::analysis::closed_loop::{self, Filler, Pair, Pattern};
 use crate::analysis::events::{self, Events, Mistake, Named, subject};
@@ -128,18 +128,18 @@ impl<'n> Prover<'n, '_> {
         let Some((path, pair, useful)) = found else {
             let (path, _) = self
                 .find(&moments, &moments.events, |_, _| Ok(true))?
-                .unwrap_or_else(|| unreachable!());
+                .expect("the closed loop makes the events of `after`");
             let run = Run::lift(&mut self.game.space, &path);
             let why = match wanted {
                 _ if moments.filler == Filler::Anything => {
-                    "the closed loop never gets to where the plant could do it".to_owned()
+                    "the closed loop never gets to where it could".to_owned()
                 }
                 Some(event) => plant_objection(network, run.last(), event)
                     .unwrap_or_else(|| self.obstacle(&run, event, &options)),
                 None => cannot_send(network, run.last()).unwrap_or_default(),
             };
-            account.say(format!("{name} cannot happen, whatever the supervisor chooses: {why}."));
-            account.parts.extend((!path.is_empty()).then_some(super::account::Part::Show(run)));
+            account.say(format!("{name} is not refused, but cannot happen: {why}."));
+            account.parts.extend((!path.is_empty()).then_some(Part::Show(run)));
             return Ok(Reply::Impossible);
         };
 

@@ -12,6 +12,9 @@ use crate::syntax::spell_name;
 /// The most values of one setting that are tried.
 const MAX_LEVELS: usize = 6;
 
+/// A delay or a number of losses that has no bound is tried at each value below this.
+const FOR_UNBOUNDED: u32 = 3;
+
 /// `commands all` is offered for this many controllable events at most.
 const MAX_EVENTS_FOR_ALL: usize = 8;
 
@@ -149,11 +152,14 @@ impl Site<'_> {
     }
 
     fn control(&mut self, model: &Model, channel: &ControlChannel) {
-        self.add(true, below(channel.delay.unwrap_or(3)).map(|delay| set("delay", delay)));
+        self.add(
+            true,
+            below(channel.delay.unwrap_or(FOR_UNBOUNDED)).map(|delay| set("delay", delay)),
+        );
         let queues = channel.capacity != Some(1);
         self.add(true, (channel.order == Order::NonFifo && queues).then(|| set("order", "fifo")));
         if channel.can_lose_any() {
-            let fewer = below(channel.max_losses.unwrap_or(2)).filter(|&most| most > 0);
+            let fewer = below(channel.max_losses.unwrap_or(FOR_UNBOUNDED)).filter(|&most| most > 0);
             self.add(true, fewer.map(|most| set("max_losses", most)).chain([reliable()]));
             self.add(false, (!channel.lose_in_order && queues).then(|| set("lose", "in_order")));
         }

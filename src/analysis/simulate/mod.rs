@@ -47,7 +47,7 @@ pub struct Stop {
     pub place: usize,
     pub action: Action,
     pub why: String,
-    /// Whether it is the supervisor that stands in the way.
+    /// Whether it may be the supervisor that stands in the way.
     pub is_refusal: bool,
 }
 
@@ -187,9 +187,10 @@ impl<'s> Simulation<'s> {
         pass: &Pass,
     ) -> Limited<Result<(), Stop>> {
         let mut space = Space::new(self.network);
+        let start = closed_loop::initial(&mut space, self.supervisor);
         let mut search = |length: usize| {
             let pattern = Pattern { events: &events[..length], between, then: Filler::Nothing };
-            closed_loop::shortest_run(&mut space, self.supervisor, pattern, pass, |_, _, _| {
+            closed_loop::shortest(&mut space, self.supervisor, start, pattern, pass, |_, _, _| {
                 Ok(true)
             })
         };
@@ -205,15 +206,16 @@ impl<'s> Simulation<'s> {
         self.undo(self.actions.len());
         let replayed = self.replay(&Run::lift(&mut space, &path).actions, pass)?;
         let Some(&action) = events.get(made) else { return Ok(replayed) };
-        let mut stop = self.stop(made, action);
-        if !matches!(action, Action::Plant(event) if plant_objection(self.network, &self.shown().state, event).is_some())
-        {
-            stop.why = match stop.is_refusal {
-                true => stop.why,
-                false => "no run of the closed loop makes it after the events before it".to_owned(),
-            };
-        }
-        Ok(Err(stop))
+        let objection = match action {
+            Action::Plant(event) if between == Filler::Messages => {
+                plant_objection(self.network, &self.shown().state, event)
+            }
+            _ => None,
+        };
+        let is_refusal = objection.is_none();
+        let why = objection
+            .unwrap_or("no run of the closed loop has it after the events before it".to_owned());
+        Ok(Err(Stop { place: made, action, why, is_refusal }))
     }
 
     /// Makes up to `steps` random events, and stops at a violation. All the commands together are

@@ -17,7 +17,7 @@ use trim::{Horizon, Trimmer};
 
 use crate::automaton::StateId;
 use crate::ir::{CommandId, ControlChannel};
-use crate::network::{Action, Downlink, Locations, Network, State, Uplink, Violation, control};
+use crate::network::{Action, Downlink, Locations, Network, State, Uplink, Violation};
 
 pub type Numbering<T> = IndexSet<T, FxBuildHasher>;
 
@@ -102,16 +102,8 @@ impl<'n> Space<'n> {
             let trimmer = self.control.iter().map(|(_, trimmer)| trimmer);
             self.horizons.extend(trimmer.map(|trimmer| trimmer.horizon(&state.locations)));
         }
-        if let Some((channel, trimmer)) = &mut self.control {
-            let horizon = &self.horizons[locations as usize];
-            for message in &mut state.downlink.queue {
-                let matters = horizon.within(channel.delay.and(Some(message.time)));
-                message.content = trimmer.representative(matters, message.content);
-            }
-            control::normalize(channel, &mut state.downlink.queue);
-            if let Some(command) = &mut state.downlink.in_force {
-                *command = trimmer.representative(horizon.within(Some(0)), *command);
-            }
+        if let Some((_, trimmer)) = &mut self.control {
+            trimmer.trim(&self.horizons[locations as usize], &mut state.downlink);
         }
         let uplink = number(&mut self.uplinks, &state.uplink);
         let downlink = number(&mut self.downlinks, &state.downlink);

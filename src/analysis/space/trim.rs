@@ -8,7 +8,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::automaton::{EventId, StateId};
-use crate::ir::{CommandId, Commands, Component, ControlChannel, LossyCommands, Model};
+use crate::ir::{
+    CommandId, Commands, Component, ControlChannel, Execute, LossyCommands, Model, Order,
+};
+use crate::network::{Downlink, control};
 
 /// A set of the first 64 controllable events.
 pub type Mask = u64;
@@ -66,6 +69,31 @@ impl<'m> Trimmer<'m> {
         let alike = self.control.lossy == LossyCommands::All || !self.control.can_lose_any();
         (alike && matches!(self.control.commands, Commands::All(_)))
             .then(|| self.control.commands.len() as Mask)
+    }
+
+    /// Puts its representative in place of each command. Nothing matters to one that is sure to be
+    /// thrown away or replaced before the plant moves again.
+    pub fn trim(&mut self, horizon: &Horizon, downlink: &mut Downlink<CommandId>) {
+        let (channel, Downlink { queue, in_force, .. }) = (self.control, downlink);
+        let due =
+            queue.iter().take_while(|message| channel.delay.is_some() && message.time == 0).count();
+        let arrive = !channel.can_lose_any();
+        let in_order = arrive && channel.order == Order::Fifo;
+        for (place, message) in queue.iter_mut().enumerate() {
+            let is_void = match channel.execute {
+                Execute::First => place < due && (in_force.is_some() || in_order && place > 0),
+                Execute::Last => in_order && place + 1 < due,
+            };
+            let matters =
+                if is_void { 0 } else { horizon.within(channel.delay.and(Some(message.time))) };
+            message.content = self.representative(matters, message.content);
+        }
+        control::normalize(channel, queue);
+        if let Some(command) = in_force {
+            let is_void = channel.execute == Execute::Last && arrive && due > 0;
+            *command =
+                self.representative(if is_void { 0 } else { horizon.within(Some(0)) }, *command);
+        }
     }
 
     /// The command that stands for all those that agree with this one on `matters`.

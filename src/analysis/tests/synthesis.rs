@@ -101,7 +101,7 @@ fn a_comparison_agrees_with_minimisation_and_its_witnesses_hold() {
         let pass = case.budget.pass("test");
         let side = |target| case.problem.target(target, case.budget).unwrap();
         let canonical = |side: &Automaton| {
-            minimize(&determinize(&side.graph, Some, &pass).unwrap().0, &pass).unwrap()
+            minimize(determinize(&side.graph, Some, &pass).unwrap().0, &pass).unwrap()
         };
         for targets in [[Target::Plant, Target::Legal], [Target::Behaviour, Target::Legal]] {
             let sides = targets.map(side);
