@@ -43,9 +43,7 @@ fn every_example_builds_without_a_warning() {
     let models = project_files("examples", "nds");
     assert!(!models.is_empty());
     models.par_iter().for_each(|model| {
-        // This one is a benchmark, and takes minutes without optimisation.
-        let command = if model.ends_with("agv_remote.nds") { "check" } else { "build" };
-        let run = ndsc([command.as_ref(), model.as_os_str()]).succeeds();
+        let run = ndsc([model]).succeeds();
         assert_eq!(run.stderr, "", "{}", model.display());
     });
 }
