@@ -19,6 +19,9 @@ pub fn with_goal<'a>(
     spec: &Automaton,
     budget: &Budget,
 ) -> Limited<Cow<'a, Automaton>> {
+    if plant.events.iter().all(|event| event.observable) {
+        return Ok(Cow::Borrowed(plant));
+    }
     let (network, monitor) = (&plant.graph, &spec.graph);
     let mut differs = false;
     // The monitor has no state once it has been violated.
