@@ -1,6 +1,6 @@
 //! Minimisation.
 
-use super::{Graph, Renumbering, refine};
+use super::{Graph, Renumbering, StateId, refine};
 use crate::budget::{Limited, Pass};
 
 /// The minimal graph with the closed and the marked language of a deterministic one. States are
@@ -20,7 +20,7 @@ pub fn minimize(graph: Graph, pass: &Pass) -> Limited<Graph> {
     let minimal = if partition.len() == graph.state_count() && is_breadth_first(&graph) {
         graph
     } else {
-        let block = |state: super::StateId| partition.blocks[state.index()] as usize;
+        let block = |state: StateId| partition.blocks[state.index()] as usize;
         let mut numbers = Renumbering::new(partition.len());
         numbers.number(block(initial), initial);
         numbers.rebuild(&graph, |numbers, target| Some(numbers.number(block(target), target)))

@@ -55,8 +55,4 @@ impl<T: Copy + Eq + Hash> SliceTable<T> {
     pub fn rows(&self) -> &Rows<T> {
         &self.rows
     }
-
-    pub fn into_rows(self) -> Rows<T> {
-        self.rows
-    }
 }

@@ -17,9 +17,9 @@ pub use alphabet::{Action, Alphabet};
 pub use automata::Part;
 pub use links::{Downlink, Uplink};
 pub use plant::{Locations, Plant, Violation};
-pub use queue::{Message, Queue};
+pub use queue::Queue;
 
-use crate::automaton::Label;
+use crate::automaton::{EventId, Label};
 use crate::ir::{CommandId, Model};
 
 /// A state of the network. Without channels, all but `locations` stay as they start.
@@ -159,7 +159,7 @@ impl State {
     }
 }
 
-pub fn observation_label(model: &Model, state: &Queue<crate::automaton::EventId>) -> Label {
+pub fn observation_label(model: &Model, state: &Queue<EventId>) -> Label {
     queue::label(state, true, |event| Label::Name(model.event(event).name.clone()))
 }
 

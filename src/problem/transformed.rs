@@ -77,14 +77,12 @@ fn render(
                     admit(state, action, next.clone()).map(|next| (event, Stage::At(next))),
                 );
             };
+            let is_admitted = |(_, next): &(_, State)| admit(state, action, next.clone()).is_some();
             match (stage, group) {
                 (Stage::At(_), [(_, next)]) => add(alphabet.id(action), next),
-                (Stage::At(_), _) => {
-                    // If one outcome is a violation, then so is taking the step.
-                    if group.iter().all(|(_, next)| admit(state, action, next.clone()).is_some()) {
-                        successors
-                            .push((alphabet.id(action), Stage::Choosing(state.clone(), action)));
-                    }
+                // If one outcome is a violation, then so is taking the step.
+                (Stage::At(_), _) if group.iter().all(is_admitted) => {
+                    successors.push((alphabet.id(action), Stage::Choosing(state.clone(), action)));
                 }
                 (Stage::Choosing(_, chosen), _) if *chosen == action => {
                     for (place, (_, next)) in group.iter().enumerate() {

@@ -1,16 +1,18 @@
 //! Synthesis over a network: the observer of the safe beliefs, and then the blocking ones dropped.
 
+use rustc_hash::FxHashMap;
+
 use super::bits::{Bits, singletons, subsets};
 use super::closure::Closure;
 use super::downlinks::Command;
-use super::futures::{Future, Futures};
+use super::futures::Future;
 use super::game::{self, Explored};
+use super::hidden::HiddenEvents;
 use super::nonblocking;
 use super::space::{Point, Space};
 use super::uplinks::UplinkId;
 use crate::automaton::{Edge, EventId, Graph, SliceTable, StateId};
 use crate::budget::{Limited, Pass};
-use crate::ir::Model;
 use crate::network::counter;
 
 /// The supervisor before minimisation, and which events matter to each of its states.
@@ -55,50 +57,9 @@ pub fn observer<const W: usize>(
     let pass = pass.budget().pass("nonblocking");
     let dropped = nonblocking::dropped(space, &graph, &waiting, &hopeless, &pass)?;
     let (graph, kept) = nonblocking::remainder(graph, &dropped);
-    for belief in kept.iter().filter_map(|belief| hidden.of_belief.get(belief.index())) {
-        hidden.sets.row(*belief as usize).iter().for_each(|event| happens[event.index()] = true);
-    }
+    kept.iter().for_each(|&belief| hidden.note(belief, happens));
     pass.produced(graph.state_count(), graph.transition_count());
     Ok(Observer { graph, care: kept.iter().map(|belief| care[belief.index()]).collect() })
-}
-
-/// The unobservable events that can happen in each belief.
-struct HiddenEvents<'a> {
-    /// `None` if it has no unobservable event.
-    model: Option<&'a Model>,
-    sets: SliceTable<EventId>,
-    of_belief: Vec<u32>,
-    events: Vec<EventId>,
-}
-
-impl<'a> HiddenEvents<'a> {
-    fn new(model: &'a Model) -> Self {
-        let model = model.events.iter().any(|event| !event.observable).then_some(model);
-        HiddenEvents {
-            model,
-            sets: SliceTable::default(),
-            of_belief: Vec::new(),
-            events: Vec::new(),
-        }
-    }
-
-    fn record<const W: usize>(&mut self, futures: &Futures<W>, points: &[Located]) {
-        let Some(model) = self.model else { return };
-        self.events.clear();
-        for (point, _) in points.iter().filter(|&&(_, state)| !futures.places().at(state).is_overt)
-        {
-            for (place, edge) in futures.edges(point.future).iter().enumerate() {
-                if !model.event(edge.event).observable
-                    && futures.step(point.future, place) != Future::NONE
-                {
-                    self.events.push(edge.event);
-                }
-            }
-        }
-        self.events.sort_unstable();
-        self.events.dedup();
-        self.of_belief.push(self.sets.insert(&self.events).0 as u32);
-    }
 }
 
 struct Builder<'s, 'a, const W: usize> {
@@ -211,7 +172,7 @@ impl<const W: usize> Builder<'_, '_, W> {
         }
         let coding = self.space.coding;
         let Some(all) = coding.all else {
-            let mut targets = rustc_hash::FxHashMap::default();
+            let mut targets = FxHashMap::default();
             for code in 0..self.space.listed.len() as u32 {
                 let command = self.space.command(code);
                 let command = Command { events: command.events & relevant, ..command };

@@ -2,7 +2,7 @@
 
 use super::nonblocking::{self, Watched};
 use super::product::{Product, SINK, START};
-use crate::automaton::{Edge, EventId, Graph, SliceTable, StateId, explore};
+use crate::automaton::{Edge, EventId, Graph, Rows, SliceTable, StateId, explore};
 use crate::budget::{Budget, Limited, Pass};
 use crate::network::{Action, Network};
 
@@ -59,7 +59,7 @@ impl<'a> Classical<'a> {
     /// The subset construction, without the steps that may be a violation.
     fn beliefs(&self, pass: &Pass) -> Limited<(Graph, SliceTable<StateId>)> {
         let graph = &self.product.graph;
-        let hidden = crate::automaton::Rows::grouped(graph.state_count(), || {
+        let hidden = Rows::grouped(graph.state_count(), || {
             let steps =
                 graph.transitions().filter(|&(_, event, _)| self.seen[event.index()].is_none());
             steps.map(|(source, _, target)| (source.index(), target))

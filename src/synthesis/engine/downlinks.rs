@@ -59,10 +59,6 @@ impl<'a, const W: usize> Downlinks<'a, W> {
         }
     }
 
-    pub fn len(&self) -> usize {
-        self.links.len()
-    }
-
     /// The set after a plant event that leads to `target`; empty if no member allows the event.
     pub fn step(&mut self, set: &[u32], event: EventId, target: StateId) -> LinkSet {
         let (places, bit) = (&self.places, self.places.bit(event));

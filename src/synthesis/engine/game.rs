@@ -4,6 +4,10 @@
 //! it looks depth first for one way to keep playing from there. What lies behind a belief that has
 //! none is never built.
 
+use std::collections::VecDeque;
+
+use smallvec::SmallVec;
+
 use crate::automaton::{Edge, Graph, StateId};
 use crate::budget::{Limited, Pass};
 use crate::synthesis::supervisor::Coding;
@@ -50,7 +54,7 @@ pub fn explore(
         states: Vec::new(),
         row: Vec::new(),
     };
-    let mut queue = std::collections::VecDeque::from([game.settle(StateId::new(0), pass)?]);
+    let mut queue = VecDeque::from([game.settle(StateId::new(0), pass)?]);
     game.statuses[0].is_queued = true;
     while let Some(state) = queue.pop_front() {
         if game.statuses[state.index()].is_lost {
@@ -104,7 +108,7 @@ impl<E: FnMut(StateId, &mut Vec<Edge>) -> Limited<bool>> Game<E> {
             return Ok(state);
         }
         let root = self.add(belief, pass)?;
-        let mut path = smallvec::SmallVec::<[_; 16]>::from_slice(&[(root, 0)]);
+        let mut path = SmallVec::<[_; 16]>::from_slice(&[(root, 0)]);
         while let Some((state, place)) = path.last_mut() {
             let needs_command = self.statuses[state.index()].needs_command;
             let is_command = |edge: &Edge| self.coding.code(edge.event).is_some();

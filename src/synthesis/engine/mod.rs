@@ -16,6 +16,7 @@ mod closure;
 mod downlinks;
 mod futures;
 mod game;
+mod hidden;
 mod lookahead;
 mod nonblocking;
 mod packed;
@@ -34,9 +35,9 @@ use space::Space;
 use super::closed_loop;
 use super::supervisor::{Coding, Supervisor};
 use crate::automaton::{EventId, Graph, StateId};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, Pass};
 use crate::ir::{Channels, MAX_EVENTS_IN_COMMANDS};
-use crate::network::{Action, Network};
+use crate::network::Network;
 
 /// Words in a set of events, for the rare model whose commands mention more than 64.
 const WIDE: usize = MAX_EVENTS_IN_COMMANDS / 64;
@@ -129,11 +130,7 @@ impl Solution {
     }
 
     /// Without channels: each state of the supervisor with each event that it has to refuse.
-    pub fn refusals(
-        &self,
-        network: &Network,
-        pass: &crate::budget::Pass,
-    ) -> Limited<Vec<(StateId, EventId)>> {
+    pub fn refusals(&self, network: &Network, pass: &Pass) -> Limited<Vec<(StateId, EventId)>> {
         Classical::new(network, &self.product).refusals(&self.supervisor.graph, pass)
     }
 }

@@ -1,6 +1,8 @@
 //! The plants and specs together, less the states that even a supervisor who saw everything, at
 //! once, would have to avoid. No correct supervisor visits those, so they count as violations.
 
+use smallvec::SmallVec;
+
 use super::packed;
 use crate::automaton::{EventId, Graph, Renumbering, Rows, StateId, blocking};
 use crate::budget::{Budget, Limited, Pass};
@@ -124,7 +126,7 @@ pub fn spread(sources: &Rows<StateId>, start: StateId, met: &mut [bool]) {
     if std::mem::replace(&mut met[start.index()], true) {
         return;
     }
-    let mut pending = smallvec::SmallVec::<[StateId; 32]>::from_slice(&[start]);
+    let mut pending = SmallVec::<[StateId; 32]>::from_slice(&[start]);
     while let Some(state) = pending.pop() {
         for &source in sources.row(state.index()) {
             if !std::mem::replace(&mut met[source.index()], true) {
