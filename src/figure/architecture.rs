@@ -166,12 +166,9 @@ fn arrow(from: usize, to: usize, label: Text) -> Arrow {
 pub fn scene(diagram: &Diagram) -> Scene {
     const ARROW: f64 = 20.0;
     const GAP: f64 = 12.0;
-    let size = |lines: &[Text]| {
-        let block = Block::new(lines);
-        point(block.width, block.height)
-    };
+
     let mut sizes: Vec<Point> =
-        diagram.nodes.iter().map(|node| size(&node.lines) + point(10.0, 11.0)).collect();
+        diagram.nodes.iter().map(|node| Block::size(&node.lines) + point(10.0, 11.0)).collect();
     let mut centres = vec![Point::default(); sizes.len()];
     let (mut width, mut between) = (110.0f64, 1.5 * ARROW);
     if sizes.len() > EXECUTION {
@@ -208,7 +205,7 @@ pub fn scene(diagram: &Diagram) -> Scene {
         );
         let curves = vec![Cubic::line(ends.0, ends.1)];
         let side = point(if is_direct { -down } else { 1.0 }, 0.0);
-        let label = Tag::new(&curves, Spot { curve: 0, t: 0.5 }, side, size(&arrow.lines));
+        let label = Tag::new(&curves, Spot { curve: 0, t: 0.5 }, side, Block::size(&arrow.lines));
         Link {
             arrow: arrow.clone(),
             route: Route::Plumb(offset),

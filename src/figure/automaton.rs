@@ -223,25 +223,15 @@ impl<'a> Namer<'a> {
         } else {
             items.extend(others);
         }
-        self.lines(items)
-    }
-
-    /// Fills lines with whole items, so that no command is broken.
-    fn lines(&self, items: Vec<Text>) -> Vec<Text> {
-        let mut lines: Vec<Text> = Vec::new();
-        for item in items {
-            let Some(last) = lines.pop() else {
-                lines.push(item);
-                continue;
-            };
-            let longer = Text::list([last.clone(), item.clone()]);
-            if longer.width() <= self.line {
-                lines.push(longer);
-            } else {
-                lines.extend([last + Text::sign(','), item]);
+        // As few lines as the width allows, and those of like length.
+        let mut best = lines(&items, self.line);
+        for share in [0.85, 0.7, 0.55].into_iter().filter(|_| items.len() > 2) {
+            let narrower = lines(&items, share * self.line);
+            if narrower.len() == best.len() {
+                best = narrower;
             }
         }
-        lines
+        best
     }
 
     fn commands(&mut self, commands: &[&'a [Name]]) -> Vec<Text> {
@@ -250,10 +240,7 @@ impl<'a> Namer<'a> {
             return vec![self.letters[1].clone()];
         }
         if commands.len() > 3 || commands.len() == 3 && self.numbers_commands {
-            let members = match self.notation.largest(commands) {
-                Some(largest) if largest.len() < commands.len() => self.notation.within(&largest),
-                _ => Text::list(commands.iter().map(|command| self.notation.command(command))),
-            };
+            let members = self.notation.command_set(commands).1;
             let (place, _) = self.command_sets.insert_full(members);
             return vec![numbered(&self.letters[1], place)];
         }
@@ -282,6 +269,21 @@ impl<'a> Namer<'a> {
         }
         legend
     }
+}
+
+/// Fills lines with whole items, so that no command is broken.
+fn lines(items: &[Text], width: f64) -> Vec<Text> {
+    let mut lines: Vec<Text> = items.iter().take(1).cloned().collect();
+    for item in items.iter().skip(1) {
+        let last = lines.pop().unwrap_or_default();
+        let longer = Text::list([last.clone(), item.clone()]);
+        if longer.width() <= width {
+            lines.push(longer);
+        } else {
+            lines.extend([last + Text::sign(','), item.clone()]);
+        }
+    }
+    lines
 }
 
 fn numbered(letter: &Text, place: usize) -> Text {

@@ -3,7 +3,7 @@
 use super::notation::{Notation, as_command};
 use super::table::{Cell, Table};
 use super::text::{Body, Text};
-use crate::automaton::{Automaton, EventId, Label, Name, StateId, Suffix};
+use crate::automaton::{Automaton, EventId, Name, StateId, Suffix};
 use crate::budget::{Budget, Limited};
 use crate::ir::Model;
 
@@ -95,22 +95,9 @@ impl<'a> Writer<'a> {
     }
 
     fn set(&self, commands: &[&[Name]]) -> (String, Text) {
-        let spelled = |commands: &[&[Name]], between| {
-            let names = commands.iter().map(|command| Label::Command(command.to_vec()).to_string());
-            names.collect::<Vec<_>>().join(between)
-        };
-        if self.notation.are_all(commands) {
-            return ("all".into(), self.notation.gamma());
-        }
-        match self.notation.largest(commands) {
-            Some(largest) if largest.len() < commands.len() => (
-                format!("all within {}", spelled(&largest, " or ")),
-                self.notation.within(&largest),
-            ),
-            _ => {
-                let math = commands.iter().map(|command| self.notation.command(command));
-                (spelled(commands, ", "), Text::list(math))
-            }
+        match self.notation.are_all(commands) {
+            true => ("all".into(), self.notation.gamma()),
+            false => self.notation.command_set(commands),
         }
     }
 }

@@ -88,14 +88,7 @@ impl Point {
         let (along, offset) = (end - start, self - start);
         let share = (along.x * offset.x + along.y * offset.y)
             / (along.x * along.x + along.y * along.y + 1e-12);
-        let share = if share < 0.0 {
-            0.0
-        } else if share > 1.0 {
-            1.0
-        } else {
-            share
-        };
-        (offset - along * share).length()
+        (offset - along * share.clamp(0.0, 1.0)).length()
     }
 }
 

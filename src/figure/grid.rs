@@ -68,7 +68,8 @@ impl Grid {
         let wide = self.arranged(false);
         let fits = wide.bounds().size().x <= max_width.unwrap_or(super::layout::COLUMN);
         let mut scene = if fits { wide } else { self.arranged(true) };
-        let notes: [(fn(&Outcome) -> bool, _); 5] = [
+        type Test = fn(&Outcome) -> bool;
+        let notes: [(Test, _); 5] = [
             (
                 |cell| matches!(cell, Outcome::Ok { .. } | Outcome::Idle { .. }),
                 "states (transitions) of the supervisor",

@@ -16,6 +16,8 @@ mod notation;
 mod page;
 mod scene;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod write;
 
@@ -97,8 +99,9 @@ pub struct Options {
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(
-        "`{name}` is too large to read as a figure: {excess}. Draw `reduced` instead, or the \
-         first steps with `--depth N`; `--format dot` has no limit"
+        "`{name}` is too large to read as a figure: {excess}. Draw {}the first steps with \
+         `--depth N`; `--format dot` has no limit",
+        if .name == "reduced" { "" } else { "`reduced` instead, or " }
     )]
     TooLarge { name: String, excess: String },
     #[error("{0}")]
@@ -125,7 +128,9 @@ pub struct Rendered {
 
 /// Whether an automaton is small enough to draw without being asked.
 pub fn is_quick(automaton: &Automaton) -> bool {
-    automaton.graph.state_count() <= 80 && automaton.graph.transition_count() <= 2000
+    let graph = &automaton.graph;
+    let pairs = || graph.transitions().map(|(from, _, to)| (from, to)).collect::<BTreeSet<_>>();
+    graph.state_count() <= 80 && graph.transition_count() <= 2000 && pairs().len() <= 200
 }
 
 /// A figure that is laid out at most once, however many formats are asked for.
@@ -269,9 +274,10 @@ impl<'a> Figure<'a> {
                 _ => "",
             };
             warnings.push(format!(
-                "`{}` is {:.1} cm wide with type of {TEX_SIZE} pt, and was scaled to {:.0}% to fit{remedy}",
+                "`{}` is {:.1} by {:.1} cm with type of {TEX_SIZE} pt, and was scaled to {:.0}% to fit{remedy}",
                 scene.title,
                 scene.bounds().size().x * 2.54 / 72.0,
+scene.bounds().size().y * 2.54 / 72.0,
                 (scale * 100.0).floor(),
             ));
         }

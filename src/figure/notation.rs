@@ -2,10 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
 use super::text::{Body, Text};
-use crate::automaton::{Label, Name};
+use crate::automaton::{Label, Name, Suffix};
 use crate::ir::{Commands, Model};
 
 pub struct Notation<'a> {
@@ -83,27 +81,48 @@ impl<'a> Notation<'a> {
         commands.len() > 1 && self.commands().is_some_and(|all| all.len() == commands.len())
     }
 
-    /// The largest of some distinct commands, if the rest are exactly their non-empty subsets.
-    pub fn largest<'c>(&self, commands: &[&'c [Name]]) -> Option<Vec<&'c [Name]>> {
-        let Commands::All(events) = self.commands()? else { return None };
-        let bit = |(place, &event)| (&self.model.event(event).name, 1u32 << place);
-        let bits: FxHashMap<&Name, u32> = events.iter().enumerate().map(bit).collect();
-        let mask = |command: &&[Name]| command.iter().map(|name| bits.get(name)).sum();
-        let masks: Vec<u32> = commands.iter().map(mask).collect::<Option<_>>()?;
-        let present: BTreeSet<u32> = masks.iter().copied().chain([0]).collect();
-        let is_closed = |mask: &u32| bits.values().all(|bit| present.contains(&(mask & !bit)));
-        let is_largest = |mask: u32| {
-            bits.values().all(|bit| mask & bit != 0 || !present.contains(&(mask | bit)))
-        };
-        let largest = commands.iter().zip(&masks).filter(|pair| is_largest(*pair.1));
-        masks.iter().all(is_closed).then(|| largest.map(|pair| *pair.0).collect())
-    }
-
-    /// "⊆ {a, b} or ⊆ {c}" for the result of [`Notation::largest`].
-    pub fn within(&self, largest: &[&[Name]]) -> Text {
+    /// Some distinct commands in the model's spelling and as mathematics: by a rule that exactly
+    /// they meet, or else one by one.
+    pub fn command_set(&self, commands: &[&[Name]]) -> (String, Text) {
         let or = Text::from(Body::Space) + Text::upright("or") + Body::Space;
-        let sets = Text::join(largest.iter().map(|command| self.command(command)), &or);
-        Text::words("all within") + Body::Space + sets
+        let phrase = |words: &str, labels: Vec<Label>| {
+            let plain: Vec<_> = labels.iter().map(Label::to_string).collect();
+            let math = Text::join(labels.iter().map(|label| self.event(label)), &or);
+            (format!("{words} {}", plain.join(" or ")), Text::words(words) + Body::Space + math)
+        };
+        let labels = |commands: &[&[Name]]| -> Vec<_> {
+            commands.iter().map(|events| Label::Command(events.to_vec())).collect()
+        };
+        if let Some(Commands::All(events)) = self.commands().filter(|_| commands.len() > 2) {
+            let names: Vec<&Name> =
+                events.iter().map(|&event| &self.model.event(event).name).collect();
+            let named = |mask: u32| {
+                let members =
+                    names.iter().enumerate().filter(move |(place, _)| mask >> place & 1 == 1);
+                members.map(|(_, &name)| name.clone())
+            };
+            let bit =
+                |name: &Name| names.iter().position(|&known| known == name).map(|place| 1 << place);
+            let masks: Option<BTreeSet<u32>> =
+                commands.iter().map(|command| command.iter().map(bit).sum()).collect();
+            let masks = masks.unwrap_or_default();
+            if let Some(largest) = largest(&masks, names.len()) {
+                return phrase(
+                    "all within",
+                    largest.into_iter().map(|mask| Label::Command(named(mask).collect())).collect(),
+                );
+            }
+            if let Some((wanted, bound)) = wanted(&masks) {
+                let (plain, math) = phrase("all with", named(wanted).map(Label::Name).collect());
+                if bound.count_ones() as usize == names.len() {
+                    return (plain, math);
+                }
+                let within = phrase("within", vec![Label::Command(named(bound).collect())]);
+                return (format!("{plain}, {}", within.0), Text::list([math, within.1]));
+            }
+        }
+        let plain: Vec<_> = labels(commands).iter().map(Label::to_string).collect();
+        (plain.join(", "), Text::list(commands.iter().map(|command| self.command(command))))
     }
 
     fn commands(&self) -> Option<&'a Commands> {
@@ -111,8 +130,27 @@ impl<'a> Notation<'a> {
     }
 }
 
+/// The largest of some sets of bits, if the others are exactly their non-empty subsets.
+fn largest(masks: &BTreeSet<u32>, bits: usize) -> Option<Vec<u32>> {
+    let bits = || (0..bits).map(|place| 1u32 << place);
+    let is_closed = |mask: &u32| bits().all(|bit| *mask == bit || masks.contains(&(mask & !bit)));
+    let is_largest =
+        |mask: &u32| bits().all(|bit| mask & bit != 0 || !masks.contains(&(mask | bit)));
+    let largest: Vec<u32> = masks.iter().copied().filter(is_largest).collect();
+    (largest.len() < masks.len() && masks.iter().all(is_closed)).then_some(largest)
+}
+
+/// `(wanted, bound)`, if the sets are exactly the subsets of `bound` that meet `wanted`.
+fn wanted(masks: &BTreeSet<u32>) -> Option<(u32, u32)> {
+    let wanted: u32 = masks.iter().filter(|mask| mask.is_power_of_two()).sum();
+    let bound = masks.iter().fold(0, |bound, mask| bound | mask);
+    let count = (1usize << bound.count_ones()) - (1 << (bound & !wanted).count_ones());
+    (wanted != 0 && masks.len() == count && masks.iter().all(|mask| mask & wanted != 0))
+        .then_some((wanted, bound))
+}
+
 /// The events of `{a,b}.in`, and the like.
-pub fn as_command(label: &Label) -> Option<(&[Name], crate::automaton::Suffix)> {
+pub fn as_command(label: &Label) -> Option<(&[Name], Suffix)> {
     let Label::Suffixed(inner, suffix) = label else { return None };
     let Label::Command(events) = &**inner else { return None };
     Some((events, *suffix))

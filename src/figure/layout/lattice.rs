@@ -1,5 +1,6 @@
 //! Puts a small automaton's states on a lattice, as a person would, by threshold accepting: short
-//! arrows, few crossings, and the steps from the initial state in one direction.
+//! arrows, few crossings, the steps from the initial state in one direction, and a mirror image
+//! where the automaton has one.
 
 use fastrand::Rng;
 
@@ -13,7 +14,7 @@ pub struct Site {
 }
 
 pub struct Wish {
-    /// The last place across, and the last row.
+    /// The last place across, which is even, and the last row.
     pub limit: Site,
     /// How much a step costs that does not lead into the next row.
     pub flow: f64,
@@ -21,6 +22,8 @@ pub struct Wish {
 
 const CROSSING: f64 = 3.0;
 const THROUGH: f64 = 3.5;
+/// The gain for each state that has its like in the mirror.
+const MIRRORED: f64 = 0.7;
 
 struct Search<'a> {
     wish: &'a Wish,
@@ -28,6 +31,8 @@ struct Search<'a> {
     /// Each state's distance from the initial one.
     depths: &'a [usize],
     neighbours: Vec<Vec<usize>>,
+    /// Equal for states that look alike; empty if most states have no like.
+    kinds: Vec<usize>,
     sites: Vec<Site>,
 }
 
@@ -49,7 +54,8 @@ pub fn arrange(
         neighbours[a].push(b);
         neighbours[b].push(a);
     }
-    let mut search = Search { wish, pairs, depths, neighbours, sites: Vec::new() };
+    let kinds = kinds(depths, &neighbours);
+    let mut search = Search { wish, pairs, depths, neighbours, kinds, sites: Vec::new() };
     let moves = 40 * count * count.clamp(4, 16);
     let work = moves * (1 + pairs.len() / count) * (pairs.len() + count);
     let mut found: Vec<(f64, Vec<Site>)> = Vec::new();
@@ -65,14 +71,53 @@ pub fn arrange(
         let energy: f64 =
             (0..count).map(|state| search.pull(state) + search.tangle(state, f64::MAX) / 2.0).sum();
         if found.iter().all(|other| (other.0 - energy).abs() > 1e-6) {
-            found.push((energy, search.sites.clone()));
+            found.push((energy, search.in_reading_order()));
         }
     }
     found.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(found.into_iter().map(|found| found.1).collect())
 }
 
+/// Colour refinement, starting from the depths.
+fn kinds(depths: &[usize], neighbours: &[Vec<usize>]) -> Vec<usize> {
+    let mut kinds = depths.to_vec();
+    for _ in 0..depths.len().min(8) {
+        let mut known = indexmap::IndexSet::new();
+        let refine = |(state, neighbours): (usize, &Vec<usize>)| {
+            let mut around: Vec<usize> = neighbours.iter().map(|&other| kinds[other]).collect();
+            around.sort_unstable();
+            known.insert_full((kinds[state], around)).0
+        };
+        kinds = neighbours.iter().enumerate().map(refine).collect();
+    }
+    let has_like = |&kind: &&usize| kinds.iter().filter(|&other| other == kind).count() > 1;
+    if 2 * kinds.iter().filter(has_like).count() >= kinds.len() { kinds } else { Vec::new() }
+}
+
 impl Search<'_> {
+    fn mirror(&self, site: Site) -> Site {
+        Site { across: self.wish.limit.across - site.across, ..site }
+    }
+
+    /// The state's like at its mirror image, which may be itself.
+    fn image(&self, state: usize) -> Option<usize> {
+        let (kind, site) = (self.kinds.get(state)?, self.mirror(self.sites[state]));
+        self.sites
+            .iter()
+            .position(|&other| other == site)
+            .filter(|&other| self.kinds[other] == *kind)
+    }
+
+    /// The sites or their mirror images, so that earlier states come first.
+    fn in_reading_order(&self) -> Vec<Site> {
+        let aside = self.sites.iter().find(|site| site.across != self.sites[0].across);
+        let is_last = |aside: &Site| {
+            self.sites.iter().any(|site| site.along == aside.along && site.across < aside.across)
+        };
+        let flips = aside.is_some_and(is_last);
+        self.sites.iter().map(|&site| if flips { self.mirror(site) } else { site }).collect()
+    }
+
     /// One row per depth, as far as the limits allow.
     fn start(&mut self, per_row: usize, rng: &mut Rng) {
         let mut order: Vec<(usize, u32, usize)> = self
@@ -96,7 +141,7 @@ impl Search<'_> {
         }
     }
 
-    /// Moves one state, or swaps two, unless that costs more than `threshold`.
+    /// Moves one state, and at times its mirror image too, unless that costs more than `threshold`.
     fn attempt(&mut self, threshold: f64, rng: &mut Rng) {
         let state = rng.u32(..self.sites.len() as u32) as usize;
         let neighbours = &self.neighbours[state];
@@ -114,34 +159,69 @@ impl Search<'_> {
         {
             return;
         }
-        let is_in_way = |&other: &usize| {
-            other != state
-                && self.sites[other].along == site.along
-                && (self.sites[other].across - site.across).abs() < 2
+        let image = self.image(state).filter(|&image| image != state && rng.u8(..4) > 0);
+        let mut moved = Vec::with_capacity(4);
+        self.shift(state, site, &mut moved);
+        if let Some(image) = image {
+            self.shift(image, self.mirror(site), &mut moved);
+        }
+        // A move changes the gain of a mirrored pair once, not once for each of the two.
+        let pull = |search: &Self, moved: &[(usize, Site)]| -> f64 {
+            let is_counted_twice = |state| {
+                search.image(state).is_some_and(|image| {
+                    image != state && moved.iter().any(|noted| noted.0 == image)
+                })
+            };
+            moved
+                .iter()
+                .map(|&(state, _)| {
+                    search.pull(state) + MIRRORED * f64::from(is_counted_twice(state))
+                })
+                .sum()
         };
-        let other = (0..self.sites.len()).find(is_in_way);
-        let there = other.map_or(site, |other| self.sites[other]);
-        let both = [state, other.unwrap_or(state)];
-        let moved = &both[..1 + usize::from(other.is_some())];
-        let before: f64 =
-            moved.iter().map(|&state| self.pull(state) + self.tangle(state, f64::MAX)).sum();
-        self.sites[both[1]] = home;
-        self.sites[state] = there;
-        let mut spare =
-            before + threshold - moved.iter().map(|&state| self.pull(state)).sum::<f64>();
-        for &state in moved {
+        let after = pull(self, &moved);
+        self.toggle(&mut moved);
+        let before: f64 = moved.iter().map(|&(state, _)| self.tangle(state, f64::MAX)).sum();
+        let mut spare = before + pull(self, &moved) + threshold - after;
+        self.toggle(&mut moved);
+        for &(state, _) in &moved {
             spare -= self.tangle(state, spare);
         }
         if spare < 0.0 {
-            self.sites[both[1]] = there;
-            self.sites[state] = home;
+            self.toggle(&mut moved);
         }
+    }
+
+    /// Puts a state on a site, or swaps it with one that is in the way. Notes where they were.
+    fn shift(&mut self, state: usize, site: Site, moved: &mut Vec<(usize, Site)>) {
+        let is_in_way = |&other: &usize| {
+            let there = self.sites[other];
+            other != state && there.along == site.along && (there.across - site.across).abs() < 2
+        };
+        let other = (0..self.sites.len()).find(is_in_way);
+        for state in other.into_iter().chain([state]) {
+            if moved.iter().all(|noted| noted.0 != state) {
+                moved.push((state, self.sites[state]));
+            }
+        }
+        match other {
+            Some(other) => self.sites.swap(state, other),
+            None => self.sites[state] = site,
+        }
+    }
+
+    /// Undoes the noted moves, or does them again.
+    fn toggle(&mut self, moved: &mut [(usize, Site)]) {
+        moved.iter_mut().for_each(|(state, site)| std::mem::swap(&mut self.sites[*state], site));
     }
 
     /// The lengths and directions of a state's arrows.
     fn pull(&self, state: usize) -> f64 {
         let (site, depth) = (self.sites[state], self.depths[state]);
         let mut energy = if depth == 0 { 2.0 * f64::from(site.along) } else { 0.0 };
+        energy -= self
+            .image(state)
+            .map_or(0.0, |image| if image == state { 1.0 } else { 2.0 } * MIRRORED);
         if self.neighbours[state].is_empty() {
             energy += 0.5 * f64::from(site.along)
                 + 0.2 * f64::from((2 * site.across - self.wish.limit.across).abs());
@@ -178,9 +258,14 @@ impl Search<'_> {
                 return energy;
             }
             let b = sites[other];
+            let (top, bottom) = (a.along.min(b.along), a.along.max(b.along));
             for &(first, second) in self.pairs {
                 let (c, d) = (sites[first], sites[second]);
-                if turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0 {
+                if (c.along > top || d.along > top)
+                    && (c.along < bottom || d.along < bottom)
+                    && turn(a, b, c) * turn(a, b, d) < 0
+                    && turn(c, d, a) * turn(c, d, b) < 0
+                {
                     energy += CROSSING;
                 }
             }
@@ -189,7 +274,8 @@ impl Search<'_> {
             }
         }
         for &(first, second) in self.pairs {
-            if grazes(sites[first], sites[second], a) {
+            let (c, d) = (sites[first], sites[second]);
+            if (c.along - a.along) * (d.along - a.along) <= 0 && grazes(c, d, a) {
                 energy += THROUGH;
             }
         }

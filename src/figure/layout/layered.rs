@@ -26,16 +26,10 @@ pub fn place(measured: &Measured, ranks: &[usize], direction: Direction) -> Opti
     }
     let inset = |node: usize| halves[node] + point(sides[node].1[1], 0.0);
     let child = |node: usize| {
-        let port = |name, side, y| {
-            json!({"id": format!("{name}{node}"), "x": inset(node).x, "y": y, "width": 0, "height": 0,
-                   "layoutOptions": {"elk.port.side": side}})
-        };
         json!({
             "id": format!("n{node}"),
             "width": inset(node).x + halves[node].x + sides[node].1[0],
             "height": 2.0 * halves[node].y,
-            "layoutOptions": {"elk.portConstraints": "FIXED_POS"},
-            "ports": [port("in", "NORTH", 0.0), port("out", "SOUTH", 2.0 * halves[node].y)],
         })
     };
     let routed: Vec<usize> = (0..arrows.len()).filter(|&arrow| !arrows[arrow].is_loop()).collect();
@@ -45,7 +39,7 @@ pub fn place(measured: &Measured, ranks: &[usize], direction: Direction) -> Opti
         let (from, to) = if is_reversed(arrow) { (to, from) } else { (from, to) };
         let size = turned(measured.labels[arrow]);
         json!({
-            "id": format!("e{arrow}"), "sources": [format!("out{from}")], "targets": [format!("in{to}")],
+            "id": format!("e{arrow}"), "sources": [format!("n{from}")], "targets": [format!("n{to}")],
             "labels": [{"text": "x", "width": size.x, "height": size.y + 2.0}],
         })
     };

@@ -12,8 +12,8 @@ mod route;
 
 pub use route::{LOOP_REACH, LOOP_SPREAD};
 
-use super::diagram::Diagram;
-use super::geometry::{Cubic, Point, Shape, point};
+use super::diagram::{Arrow, Diagram, Node};
+use super::geometry::{Cubic, Point, Rect, Shape, point};
 use super::scene::{RING, Scene};
 use super::text::Block;
 use super::{Direction, Error, Options};
@@ -23,8 +23,8 @@ use lattice::{Site, Wish};
 
 /// A column of a two-column paper, 8.5 cm: a figure should fit one if it can.
 pub const COLUMN: f64 = 240.9;
-const LATTICE_STATES: usize = 36;
-const LATTICE_PAIRS: usize = 110;
+const LATTICE_STATES: usize = 40;
+const LATTICE_PAIRS: usize = 120;
 
 /// A diagram with the sizes of its parts.
 struct Measured<'a> {
@@ -108,7 +108,10 @@ pub fn lay_out(diagram: &Diagram, options: &Options, pass: &Pass) -> Result<Cand
         candidates = placements.map(|placement| layout.judge(placement)).collect::<Limited<_>>()?;
         if diagram.arrows.len() <= LATTICE_PAIRS {
             candidates.sort_by(|a, b| a.score.total_cmp(&b.score));
-            candidates.truncate(if diagram.arrows.len() > 40 { 2 } else { 3 });
+            candidates.truncate(match diagram.arrows.len() {
+                0..=40 => 3,
+                _ => 2,
+            });
             candidates =
                 candidates.into_iter().map(|one| layout.tune(one)).collect::<Limited<_>>()?;
         }
@@ -127,15 +130,11 @@ pub fn lay_out(diagram: &Diagram, options: &Options, pass: &Pass) -> Result<Cand
 
 /// All states are circles of one size while their names fit, and else boxes.
 fn measure<'a>(diagram: &'a Diagram, options: &Options) -> Measured<'a> {
-    let size = |lines| {
-        let block = Block::new(lines);
-        point(block.width, block.height)
-    };
-    let names: Vec<Point> = diagram.nodes.iter().map(|node| size(&node.lines)).collect();
+    let names: Vec<Point> = diagram.nodes.iter().map(|node| Block::size(&node.lines)).collect();
     let radius = names.iter().map(|name| name.length() / 2.0 + 2.2).fold(8.0, f64::max).ceil();
-    let round = radius <= 17.0;
+    let round = radius <= if names.len() <= 6 { 18.0 } else { 14.0 };
     let height = names.iter().map(|name| name.y / 2.0 + 3.2).fold(7.0, f64::max).ceil();
-    let shape = |(name, node): (&Point, &super::diagram::Node)| {
+    let shape = |(name, node): (&Point, &Node)| {
         let half = if round {
             point(radius, radius)
         } else {
@@ -147,7 +146,7 @@ fn measure<'a>(diagram: &'a Diagram, options: &Options) -> Measured<'a> {
     Measured {
         diagram,
         shapes: names.iter().zip(&diagram.nodes).map(shape).collect(),
-        labels: diagram.arrows.iter().map(|arrow| size(&arrow.lines)).collect(),
+        labels: diagram.arrows.iter().map(|arrow| Block::size(&arrow.lines)).collect(),
         is_narrow: options.width.is_some(),
     }
 }
@@ -164,7 +163,10 @@ impl Layout<'_> {
         };
         let bulk =
             ((size.x * size.y).sqrt() / 14.0 + size.y / 60.0) * (arrows / 8.0).sqrt().max(1.0);
-        Ok(Candidate { score: dressed.cost + bulk + excess, placement, dressed })
+        let charm = if is_symmetric(&placement.centres) { 2.0 * arrows.sqrt() } else { 0.0 };
+        // Layers spread a small automaton more unevenly than the other terms can tell.
+        let uneven = if placement.guides.is_empty() { 0.0 } else { 8.0 + arrows };
+        Ok(Candidate { score: dressed.cost + bulk + excess + uneven - charm, placement, dressed })
     }
 
     /// Stretches and squeezes each axis for as long as that helps.
@@ -201,8 +203,9 @@ impl Layout<'_> {
             .all(|(place, one)| !boxes[..place].iter().any(|other| other.overlaps(one)))
     }
 
-    fn directions(&self) -> Vec<Direction> {
-        self.options.direction.map_or(vec![Direction::Right, Direction::Down], |one| vec![one])
+    fn directions(&self, is_large: bool) -> Vec<Direction> {
+        let only = self.options.direction.or(is_large.then_some(Direction::Down));
+        only.map_or(vec![Direction::Right, Direction::Down], |one| vec![one])
     }
 
     fn on_lattice(&self) -> Limited<Vec<Placement>> {
@@ -220,14 +223,16 @@ impl Layout<'_> {
         let label = labels.iter().fold(Point::default(), |sum, &size| sum + size)
             * (1.0 / labels.len().max(1) as f64);
         let step = state + largest(label + point(16.0, 18.0), point(26.0, 24.0));
-        let room =
-            self.options.width.unwrap_or(if shapes.len() <= 16 { 1.4 } else { 2.2 } * COLUMN);
+        let room = self
+            .options
+            .width
+            .unwrap_or((shapes.len() as f64 / 8.0).sqrt().max(1.4) * 1.15 * COLUMN);
         let steps_across = ((room - state.x - 12.0) / (0.9 * step.x)).clamp(0.0, 30.0);
         let depths = depths(diagram);
         let mut placements = Vec::new();
-        for direction in self.directions() {
+        for direction in self.directions(false) {
             let limit = match direction {
-                Direction::Down => Site { across: (2.0 * steps_across) as i32, along: 40 },
+                Direction::Down => Site { across: 2 * (steps_across + 0.25) as i32, along: 40 },
                 Direction::Right => Site { across: 40, along: steps_across as i32 },
             };
             let wish =
@@ -245,18 +250,26 @@ impl Layout<'_> {
 
     fn in_layers(&self) -> Vec<Placement> {
         let diagram = self.measured.diagram;
-        let is_large = diagram.arrows.len() > 40;
-        let directions = if is_large {
-            vec![self.options.direction.unwrap_or(Direction::Down)]
-        } else {
-            self.directions()
-        };
-        let ranks = depth_first_ranks(diagram);
+        let directions = self.directions(diagram.arrows.len() > 40);
+        let depths = depths(diagram);
+        let nearest_first =
+            (0..depths.len()).map(|node| depths[node] * depths.len() + node).collect();
+        let orders = [depth_first_ranks(diagram), nearest_first];
+        let ranks = orders.into_iter().min_by_key(|ranks| span(diagram, ranks)).unwrap_or_default();
         directions
             .into_iter()
             .filter_map(|direction| layered::place(&self.measured, &ranks, direction))
             .collect()
     }
+}
+
+/// Whether the points are their own mirror image, left to right or top to bottom.
+fn is_symmetric(points: &[Point]) -> bool {
+    let middle = Rect::of_points(points).centre();
+    [point(-1.0, 1.0), point(1.0, -1.0)].into_iter().any(|mirror| {
+        let image = |&at: &Point| middle + (at - middle).times(mirror);
+        points.iter().map(image).all(|image| points.iter().any(|&at| (at - image).length() < 0.5))
+    })
 }
 
 fn successors(diagram: &Diagram) -> Vec<Vec<usize>> {
@@ -283,6 +296,25 @@ fn depths(diagram: &Diagram) -> Vec<usize> {
         }
     }
     depths
+}
+
+/// About how many layers the arrows pass in all, if each leads from a lower to a higher rank.
+fn span(diagram: &Diagram, ranks: &[usize]) -> usize {
+    let turned = |arrow: &Arrow| {
+        if ranks[arrow.from] < ranks[arrow.to] {
+            (arrow.from, arrow.to)
+        } else {
+            (arrow.to, arrow.from)
+        }
+    };
+    let mut pairs: Vec<_> =
+        diagram.arrows.iter().filter(|arrow| !arrow.is_loop()).map(turned).collect();
+    pairs.sort_by_key(|pair| ranks[pair.0]);
+    let mut layers = vec![0; ranks.len()];
+    for &(from, to) in &pairs {
+        layers[to] = layers[to].max(layers[from] + 1);
+    }
+    pairs.iter().map(|&(from, to)| layers[to] - layers[from]).sum()
 }
 
 /// An order in which only the arrows that close a cycle lead backwards.

@@ -137,6 +137,16 @@ impl Path {
         Spot { curve: self.curves.len() - 1, t: 1.0 }
     }
 
+    pub fn point(&self, distance: f64) -> Point {
+        let Spot { curve, t } = self.spot(distance);
+        self.curves[curve].at(t)
+    }
+
+    pub fn distance_to(&self, at: Point) -> f64 {
+        let gaps = self.segments.iter().map(|line| at.distance_to_segment(line.start, line.end));
+        gaps.fold(f64::MAX, f64::min)
+    }
+
     /// How far along the path it comes nearest to a point.
     pub fn nearest(&self, to: Point) -> f64 {
         let (mut best, mut passed) = ((f64::MAX, 0.0), 0.0);

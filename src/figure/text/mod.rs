@@ -7,7 +7,7 @@ mod typeset;
 
 pub use symbols::command;
 pub use tex::escape as escape_tex;
-pub use typeset::{Block, FONTS, Font, LINE, Line, TEX_SIZE};
+pub use typeset::{Block, FONTS, LINE, Line, TEX_SIZE};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Text(pub Vec<Atom>);
@@ -144,11 +144,23 @@ impl Text {
         self.0.iter().map(spell).collect()
     }
 
-    /// Breaks the text at its spaces into lines that are no wider than `width`, where it can.
+    /// Breaks the text at its spaces into lines that are no wider than `width`, where it can. A set
+    /// in braces that fits a line stays whole.
     pub fn wrap(&self, width: f64) -> Vec<Text> {
         let space = Text::from(Body::Space).width();
+        let is_space = |atom: &Atom| atom.body == Body::Space;
+        let mut depth = 0;
+        let groups = self.0.split(|atom| {
+            depth +=
+                i32::from(atom.body == Body::Sign('{')) - i32::from(atom.body == Body::Sign('}'));
+            depth <= 0 && is_space(atom)
+        });
+        let words = groups.flat_map(|group| {
+            let is_too_wide = group.iter().any(is_space) && Text(group.to_vec()).width() > width;
+            group.split(move |atom| is_too_wide && is_space(atom))
+        });
         let (mut lines, mut used) = (Vec::<Text>::new(), 0.0);
-        for word in self.0.split(|atom| atom.body == Body::Space).filter(|word| !word.is_empty()) {
+        for word in words.filter(|word| !word.is_empty()) {
             let word = Text(word.to_vec());
             let needed = word.width();
             match lines.last_mut() {

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Atom, Body, Text, printable, symbols};
+use super::{Atom, Body, Text, is_relation, printable, symbols};
 
 /// Any text, for use outside mathematics.
 pub fn escape(text: &str) -> String {
@@ -68,6 +68,12 @@ fn with_accents(character: char) -> Option<String> {
     const ACCENTS: &str = "`'^~=u.\"rHvdc";
     let mut parts = character.nfd();
     let base = parts.next().filter(|&base| base != character)?;
+    if let Some(letter) = symbols::command(base) {
+        let accent = |mark| if mark == '\u{308}' { "ddot" } else { "acute" };
+        let accented =
+            parts.fold(format!("\\{letter}"), |tex, mark| format!("\\{}{{{tex}}}", accent(mark)));
+        return base.is_alphabetic().then(|| format!("\\ensuremath{{{accented}}}"));
+    }
     parts.try_fold(spell(base)?, |tex, mark| {
         let (_, accent) = MARKS.chars().zip(ACCENTS.chars()).find(|pair| pair.0 == mark)?;
         Some(format!("\\{accent}{{{tex}}}"))
@@ -77,14 +83,20 @@ fn with_accents(character: char) -> Option<String> {
 impl Text {
     /// For use outside mathematics: prose as it is, and the rest between dollar signs.
     pub fn tex(&self) -> String {
-        let word = |atoms: &[Atom]| match atoms {
-            [] => String::new(),
+        let prose = |atoms: &[Atom]| match atoms {
             [Atom { body: Body::Upright(word), sub, sup }] if sub.is_empty() && sup.is_empty() => {
-                escape(word)
+                Some(escape(word))
             }
-            _ => format!("${}$", math(atoms, false)),
+            _ => None,
         };
-        self.0.split(|atom| atom.body == Body::Space).map(word).collect::<Vec<_>>().join(" ")
+        let words: Vec<_> =
+            self.0.split(|atom| atom.body == Body::Space).filter(|word| !word.is_empty()).collect();
+        let is_math = |word: &[Atom]| prose(word).is_none();
+        let spell = |words: &[&[Atom]]| {
+            let space = Text::from(Body::Space).0;
+            prose(words[0]).unwrap_or_else(|| format!("${}$", math(&words.join(&space[..]), false)))
+        };
+        words.chunk_by(|a, b| is_math(a) && is_math(b)).map(spell).collect::<Vec<_>>().join(" ")
     }
 
     /// The characters that pdfLaTeX will show by their code.
@@ -103,10 +115,11 @@ impl Text {
 
 fn math(atoms: &[Atom], in_script: bool) -> String {
     let mut tex = String::new();
-    for Atom { body, sub, sup } in atoms {
+    for (place, Atom { body, sub, sup }) in atoms.iter().enumerate() {
         let has_scripts = !sub.is_empty() || !sup.is_empty();
         let spelled = match body {
             Body::Tex { source, .. } => symbol(source, !sub.is_empty(), !sup.is_empty()),
+            Body::Space if is_spaced(atoms, place) => " ".into(),
             Body::Space => "\\ ".into(),
             Body::Sign(sign) => math_sign(*sign),
             Body::Upright(word) if word.is_empty() && has_scripts => "{}".into(),
@@ -128,10 +141,26 @@ fn math(atoms: &[Atom], in_script: bool) -> String {
     tex
 }
 
+/// Whether the sign beside the space at this place brings its own room in mathematics.
+fn is_spaced(atoms: &[Atom], place: usize) -> bool {
+    let sign = |place: usize| match atoms.get(place)?.body {
+        Body::Sign(sign) => Some(sign),
+        _ => None,
+    };
+    sign(place.wrapping_sub(1)).is_some_and(|sign| matches!(sign, ',' | ';') || is_relation(sign))
+        || sign(place + 1).is_some_and(is_relation)
+}
+
 /// Braces keep a symbol's own scripts from clashing with those that are added to it.
 fn symbol(source: &str, adds_sub: bool, adds_sup: bool) -> String {
     let clashes = adds_sub && source.contains('_') || adds_sup && source.contains(['^', '\'']);
-    if clashes || source.trim().is_empty() { format!("{{{source}}}") } else { source.to_owned() }
+    // TeX drops braces around a lone accent, scripts and all, unless something follows it.
+    let filler = if source.contains('\\') { "{}" } else { "" };
+    if clashes || source.trim().is_empty() {
+        format!("{{{source}{filler}}}")
+    } else {
+        source.to_owned()
+    }
 }
 
 fn math_sign(sign: char) -> String {

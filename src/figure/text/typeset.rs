@@ -8,6 +8,7 @@ use unicode_normalization::char::is_combining_mark;
 use unicode_width::UnicodeWidthChar;
 
 use super::{Atom, Body, Text, is_relation};
+use crate::figure::geometry::{Point, point};
 
 /// Libertinus is small for its size: at 9 points it matches Computer Modern at 8.
 const SIZE: f64 = 9.0;
@@ -68,6 +69,11 @@ pub struct Block {
 }
 
 impl Block {
+    pub fn size(texts: &[Text]) -> Point {
+        let block = Block::new(texts);
+        point(block.width, block.height)
+    }
+
     pub fn new(texts: &[Text]) -> Block {
         let lines: Vec<Line> = texts.iter().map(Text::set).collect();
         let widths = lines.iter().zip(texts).map(|(line, text)| line.width.max(text.tex_width(0)));
@@ -99,7 +105,7 @@ impl Text {
         let width = |Atom { body, sub, sup }: &Atom| {
             let body = match body {
                 Body::Sign(sign) if is_relation(*sign) && level == 0 => 1.42,
-                Body::Sign(',' | ';') if level == 0 => 0.48,
+                Body::Sign(',' | ';') => 0.3,
                 Body::Sign('−' | '+' | '×' | '∪' | '∩') if level == 0 => 1.3,
                 Body::Italic(word) if word.chars().count() > 1 => {
                     word.chars().map(computer_modern).sum::<f64>() * 0.96 + 0.08
@@ -136,7 +142,14 @@ impl Line {
     /// Returns where the text ends.
     fn append(&mut self, text: &Text, level: usize, mut x: f64, rise: f64) -> f64 {
         let size = SIZE * [1.0, 0.72, 0.58][level.min(2)];
-        for Atom { body, sub, sup } in &text.resolved() {
+        let atoms = text.resolved();
+        for (place, Atom { body, sub, sup }) in atoms.iter().enumerate() {
+            let is_relation_at = |place| matches!(atoms.get(place), Some(&Atom { body: Body::Sign(sign), .. }) if is_relation(sign));
+            if *body == Body::Space
+                && (is_relation_at(place.wrapping_sub(1)) || is_relation_at(place + 1))
+            {
+                continue;
+            }
             let room = match body {
                 Body::Sign(sign) if is_relation(*sign) && level == 0 => 0.24 * size,
                 Body::Sign('{' | '}') => 0.04 * size,

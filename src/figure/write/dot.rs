@@ -56,11 +56,16 @@ pub fn dot(diagram: &Diagram, options: &Options) -> String {
             graph.node_named("start").set("shape", "point", false).set("style", "invis", false);
             graph.edge("start", &initial.id);
         }
+        let mut has_loop = vec![false; diagram.nodes.len()];
         for arrow in &diagram.arrows {
             let (from, to) = (&diagram.nodes[arrow.from].id, &diagram.nodes[arrow.to].id);
             let mut written = graph.edge(from, to).attributes();
             written.set_html(&label(&arrow.lines, "<BR/>", false));
             written.set("tooltip", &tooltip(&arrow.spelling), true);
+            // Graphviz would draw a second loop around the first, and through its label.
+            if arrow.is_loop() && std::mem::replace(&mut has_loop[arrow.from], true) {
+                written.set("tailport", "sw", false).set("headport", "nw", false);
+            }
             if arrow.ticked {
                 // A bar that is set off from the tail is the nearest that Graphviz has to a tick.
                 written.set("dir", "both", false).set("arrowtail", "nonenonetee", false);

@@ -211,7 +211,7 @@ impl Writer<'_> {
         let mut nodes = String::new();
         if let Some(spot) = link.tick.filter(|spot| spot.curve == curve) {
             let keys = format!(
-                "draw, solid, -, sloped, inner sep=0pt, minimum height={}",
+                "draw, solid, -, sloped, inner sep=0pt, minimum width=0pt, minimum height={}",
                 pt(2.0 * TICK - STROKE)
             );
             nodes +=
