@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::events::{self, subject};
 use super::space::{Space, Step, VIOLATION};
-use crate::diagnostic::{listed, printable, quoted};
+use crate::diagnostic::{printable, quoted};
 use crate::ir::{Execute, Model};
 use crate::network::{Action, Network, State, Violation, execution_label};
 
@@ -128,8 +128,11 @@ impl Run {
             })
             .map(|place| location(model, state, place))
             .collect();
-        let verb = if unmarked.len() == 1 { "is" } else { "are" };
-        let mut text = format!("{} {verb} not marked", listed(unmarked, "and"));
+        let mut text = match &unmarked[..] {
+            [only] => format!("{only} is not marked"),
+            [first, second] => format!("{first} and {second} are not marked"),
+            many => format!("{} and {} more are not marked", many[0], many.len() - 1),
+        };
         let mut is_at_rest = true;
         network.own_steps(state, |_, _| is_at_rest = false);
         if is_at_rest && state.downlink.in_force.is_some() && executes_first(model) {

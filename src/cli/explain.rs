@@ -36,9 +36,9 @@ pub struct Args {
     /// Look for no repairs
     #[arg(long, conflicts_with = "output")]
     no_repairs: bool,
-    /// Give up on a changed model at N states
-    #[arg(long, value_name = "N", default_value_t = 2_000_000)]
-    repair_states: usize,
+    /// Give up on a changed model at N states [default: 20000, or up to 2000000 to find a repair]
+    #[arg(long, value_name = "N")]
+    repair_states: Option<usize>,
     /// Write a repaired model to this file
     #[arg(short, long, value_name = "PATH", conflicts_with = "why_not")]
     output: Option<PathBuf>,

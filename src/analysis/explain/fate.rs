@@ -33,6 +33,9 @@ impl Fates {
         pass: &Pass,
     ) -> Limited<Option<Fate>> {
         for fate in [Fate::Violation, Fate::DeadEnd] {
+            if states.iter().any(|&state| self.known(fate, state) == Some(true)) {
+                return Ok(Some(fate));
+            }
             for &state in states {
                 if self.leads_to(space, state, fate, pass)? {
                     return Ok(Some(fate));
@@ -54,12 +57,16 @@ impl Fates {
         }
         let mut plant_can_move = false;
         space.network.plant.steps(space.locations(state), |_, _| plant_can_move = true);
-        !(plant_can_move && space.can_send(state))
+        !plant_can_move || !space.can_send(state) || space.ignores_commands(state)
     }
 
     /// A plant or spec that could not reach a marked state even on its own.
     pub fn hopeless_component(&self, locations: &[StateId]) -> Option<usize> {
         self.finishes.iter().zip(locations).position(|(finishes, at)| !finishes[at.index()])
+    }
+
+    fn known(&self, fate: Fate, state: StateId) -> Option<bool> {
+        self.known[fate as usize].get(state.index()).copied().flatten()
     }
 
     fn leads_to(
@@ -69,21 +76,18 @@ impl Fates {
         fate: Fate,
         pass: &Pass,
     ) -> Limited<bool> {
-        let known = |fates: &Fates, state: StateId| {
-            fates.known[fate as usize].get(state.index()).copied().flatten()
-        };
-        if let Some(answer) = known(self, start) {
+        if let Some(answer) = self.known(fate, start) {
             return Ok(answer);
         }
         let (mut met, mut parents, mut place) = (Numbering::from_iter([start]), vec![0], 0);
         while let Some(&state) = met.get_index(place) {
-            if known(self, state) == Some(true) || self.is(space, state, fate) {
+            if self.known(fate, state) == Some(true) || self.is(space, state, fate) {
                 let path = std::iter::successors(Some(place), |&at| (at > 0).then(|| parents[at]));
                 self.record(space, fate, path.map(|at| met[at]), true);
                 return Ok(true);
             }
             let targets = space.free_steps(state).into_iter().map(|(_, target)| target);
-            met.extend(targets.filter(|&target| known(self, target) != Some(false)));
+            met.extend(targets.filter(|&target| self.known(fate, target) != Some(false)));
             parents.resize(met.len(), place);
             place += 1;
             pass.reach(space.len())?;

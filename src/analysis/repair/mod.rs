@@ -12,7 +12,7 @@ use serde::Serialize;
 
 pub use draft::Origin;
 
-use super::prose::{Prose, count};
+use super::prose::Prose;
 use crate::budget::{Budget, Limit, Limited};
 use crate::diagnostic::printable;
 use crate::ir::Model;
@@ -20,6 +20,9 @@ use crate::lower::Compilation;
 use crate::problem::{Problem, Verdict};
 use changes::{Change, Knob};
 use draft::Draft;
+
+/// The states at which an attempt is given up. The next is used only if no repair was found.
+const EFFORTS: [usize; 3] = [20_000, 200_000, 2_000_000];
 
 /// Pairs of changes are tried until there are this many repairs,
 const ENOUGH_REPAIRS: usize = 6;
@@ -42,6 +45,7 @@ pub struct Repairs {
     pub found: Vec<Repair>,
     /// The changes whose models outgrew the limit.
     pub untried: Vec<String>,
+    max_states: usize,
     /// What there is to say when none was found.
     remark: &'static str,
 }
@@ -54,15 +58,16 @@ struct Search<'a> {
     knobs: &'a [Knob],
     max_states: usize,
     budget: &'a Budget,
-    known: HashMap<Choice, bool>,
+    /// Whether a choice works; `None` if it is too large.
+    known: HashMap<Choice, Option<bool>>,
     untried: Vec<String>,
 }
 
-/// Each attempt is given up at `max_states`.
+/// Each attempt is given up at `max_states`, or else at each of [`EFFORTS`] in turn.
 pub fn repairs(
     model: &Model,
     origin: Origin,
-    max_states: usize,
+    max_states: Option<usize>,
     budget: &Budget,
 ) -> Limited<Repairs> {
     let draft = Draft::new(origin);
@@ -76,13 +81,21 @@ pub fn repairs(
     let mut search = Search {
         draft,
         knobs: &knobs,
-        max_states,
+        max_states: 0,
         budget,
         known: HashMap::new(),
         untried: Vec::new(),
     };
-    let found: Vec<Repair> =
-        search.run()?.iter().filter_map(|choice| search.repair(choice)).collect();
+    let mut found = Vec::new();
+    for &effort in max_states.as_ref().map_or(&EFFORTS[..], std::slice::from_ref) {
+        search.max_states = effort;
+        search.known.retain(|_, answer| answer.is_some());
+        search.untried.clear();
+        found = search.run()?.iter().filter_map(|choice| search.repair(choice)).collect();
+        if !found.is_empty() || search.untried.is_empty() {
+            break;
+        }
+    }
     let remark = if !found.is_empty() {
         ""
     } else if model.channels.is_none() {
@@ -92,7 +105,7 @@ pub fn repairs(
     } else {
         "No change that was tried mends it."
     };
-    Ok(Repairs { found, untried: search.untried, remark })
+    Ok(Repairs { found, untried: search.untried, max_states: search.max_states, remark })
 }
 
 impl<'a> Search<'a> {
@@ -155,7 +168,7 @@ impl<'a> Search<'a> {
 
     fn works(&mut self, choice: &Choice) -> Limited<bool> {
         if let Some(&known) = self.known.get(choice) {
-            return Ok(known);
+            return Ok(known == Some(true));
         }
         let changes = self.changes(choice);
         let answer = match changes::apply(self.draft, &changes) {
@@ -163,7 +176,7 @@ impl<'a> Search<'a> {
             None => Some(false),
         };
         self.untried.extend(answer.is_none().then(|| changes::describe(&changes)));
-        self.known.insert(choice.clone(), answer == Some(true));
+        self.known.insert(choice.clone(), answer);
         Ok(answer == Some(true))
     }
 
@@ -226,8 +239,10 @@ impl Repairs {
         }
         prose.gap();
         if !self.untried.is_empty() {
-            let (many, changes) = (count(self.untried.len(), "change"), self.untried.join("; "));
-            prose.say(format!("Too large to try within `--repair-states`, {many}: {changes}."));
+            let (most, changes) = (self.max_states, self.untried.join("; "));
+            prose.say(format!(
+                "Too large for {most} states, which `--repair-states` raises: {changes}."
+            ));
         }
     }
 }

@@ -16,7 +16,7 @@ pub use trim::Mask;
 use trim::{Horizon, Trimmer};
 
 use crate::automaton::StateId;
-use crate::ir::{CommandId, ControlChannel};
+use crate::ir::{CommandId, ControlChannel, Execute};
 use crate::network::{Action, Downlink, Locations, Network, State, Uplink, Violation};
 
 pub type Numbering<T> = IndexSet<T, FxBuildHasher>;
@@ -165,6 +165,14 @@ impl<'n> Space<'n> {
 
     pub fn can_send(&mut self, state: StateId) -> bool {
         self.expand(state).can_send
+    }
+
+    /// Whether a command that arrives now is thrown away.
+    pub fn ignores_commands(&self, state: StateId) -> bool {
+        let downlink = &self.downlinks[self.states[state.index()].downlink as usize];
+        let executes_first =
+            self.control.as_ref().is_some_and(|(channel, _)| channel.execute == Execute::First);
+        executes_first && downlink.in_force.is_some()
     }
 
     /// The states that an action leads to.
