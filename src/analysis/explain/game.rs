@@ -178,10 +178,13 @@ impl<'n> Game<'n> {
 
     /// The events that may matter to a command, if one can be sent.
     fn matters(&mut self, belief: Belief) -> Option<Mask> {
-        let states = self.beliefs.row(belief).iter();
-        let masks = states
-            .filter_map(|&state| self.space.can_send(state).then(|| self.space.matters(state)));
-        masks.reduce(|all, mask| all | mask)
+        let mut matters = None;
+        for &state in self.beliefs.row(belief) {
+            if self.space.can_send(state) {
+                *matters.get_or_insert(0) |= self.space.matters(state);
+            }
+        }
+        matters
     }
 
     fn explore(&mut self, belief: Belief, pass: &Pass) -> Limited<()> {

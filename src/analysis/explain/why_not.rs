@@ -57,6 +57,9 @@ struct Moments<'s> {
     filler: Filler,
 }
 
+/// A path, the pair at its end, and the choices that would take effect there.
+type Use = (Vec<Step>, Pair, Vec<Action>);
+
 /// The choices that enable an event, smallest first.
 fn choices(network: &Network, event: EventId) -> Vec<Action> {
     let Some(channels) = &network.model.channels else {
@@ -280,7 +283,7 @@ impl<'n> Prover<'n, '_> {
         moments: &Moments,
         options: &[Action],
         wanted: Option<EventId>,
-    ) -> Limited<Option<(Vec<Step>, Pair, Vec<Action>)>> {
+    ) -> Limited<Option<Use>> {
         let (free, pass) = (Supervisor::none(self.network), self.pass);
         let is_message = |step: &Step| !matches!(step.0, Action::Plant(_));
         for must_be_settled in [true, false] {
