@@ -42,7 +42,7 @@ pub fn chart(network: &Network, title: &str, run: &Run) -> Chart {
                 }
             }
             (Action::Deliver(command) | Action::LoseCommand(command), Some(lane)) => {
-                // A channel that keeps no order sorts its commands, but only among those of one age.
+                // A channel that keeps no order sorts its commands, so count equal ones only.
                 let queue = &before.downlink.queue;
                 let place = departed(queue, &after.downlink.queue);
                 let older =

@@ -18,5 +18,3 @@ pub mod supervisor;
 #[cfg(test)]
 mod tests;
 pub mod verify;
-
-pub use closed_loop::Filler;

@@ -91,11 +91,6 @@ impl Run {
         &self.states[self.actions.len()]
     }
 
-    /// What the supervisor sees of the run.
-    pub fn seen(&self, network: &Network) -> Vec<Action> {
-        self.actions.iter().copied().filter(|&action| network.alphabet.is_seen(action)).collect()
-    }
-
     pub fn text(&self, network: &Network) -> String {
         events::spell(network, self.actions.iter().copied())
     }
@@ -112,8 +107,8 @@ impl Run {
     /// Whether the step at this place delivers a command that `execute first` throws away.
     pub fn discards(&self, model: &Model, place: usize) -> bool {
         let in_force = self.states[place].downlink.in_force;
-        executes_first(model)
-            && matches!(self.actions[place], Action::Deliver(new) if in_force.is_some_and(|old| old != new))
+        let Action::Deliver(new) = self.actions[place] else { return false };
+        executes_first(model) && in_force.is_some_and(|old| old != new)
     }
 
     /// Why the run's last state is not marked, and what keeps it from moving on.

@@ -24,7 +24,7 @@ const MAX_CHARTED: usize = 60;
 #[derive(clap::Args)]
 #[command(after_help = "\
 In a terminal, with no `--run` and no `--seed`, it asks for each step. The exit status is 1 if the
-run is impossible. A run in plant events alone, such as 'start[1] done[1]', has its messages filled in.
+run is impossible. A run in plant events alone, as in 'start[1] done[1]', gets its messages added.
 
 Examples:
   ndsc simulate line.nds

@@ -94,7 +94,7 @@ pub fn bounds(model: &Model, plant: Magnitude) -> Vec<(&'static str, Magnitude)>
     bounds
 }
 
-/// The sum over each length `j` of `|Γ|^j` sequences, times the `C(delay + j, j)` ways to time them.
+/// For each length `j` there are `|Γ|^j` sequences, and `C(delay + j, j)` ways to time each.
 fn control_channel(channels: &Channels) -> Magnitude {
     let commands = Magnitude::of(channels.control.commands.len() as u64);
     let delay = u64::from(channels.control.delay.unwrap_or(0));

@@ -127,7 +127,9 @@ impl<'m> Check<'m> {
         if let Some(silence) = &self.silence {
             self.describe_silence(silence, &network, &mut prose);
         } else if loses_observations(model) {
-            prose.say("The plant is eventually observable: a report that cannot be lost follows each one that can.");
+            prose.say(
+                "The plant is eventually observable: a reliable report follows each lossy one.",
+            );
         } else if model.channels.is_some() {
             prose.say("The plant is eventually observable, since no observation can be lost.");
         }

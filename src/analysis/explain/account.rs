@@ -126,7 +126,7 @@ impl Prover<'_, '_> {
                     account.say(format!("{} does no harm in this run:", capital(&deed)));
                     let harmless = Run::lift(&mut self.game.space, &[path, &rest].concat());
                     account.show(harmless);
-                    account.say("But when it has to choose, the supervisor cannot tell that run from this one:");
+                    account.say("But in choosing, the supervisor cannot tell that from this run:");
                 } else {
                     account.say(format!("{} {}:", capital(&deed), verdict(fate)));
                 }
@@ -165,7 +165,8 @@ impl Prover<'_, '_> {
             if skipped.len() < 2 || !skipped.contains(&place) {
                 self.tell_turn(place + 1, turn, told, account)?;
                 if place > 0 && turn.choice.is_none() && !self.leads_to(&turns[place - 1], turn)? {
-                    account.say(format!("At {place}, it could not tell this run from the one that needed its choice."));
+                    account
+                        .say(format!("At {place}, it could not tell this run from the one there."));
                 }
             } else if place == skipped.start {
                 let sentence =

@@ -192,7 +192,7 @@ impl<'n, 'p> Prover<'n, 'p> {
         )
     }
 
-    /// A shortest run to the fate that makes these seen events after the given path, if there is one.
+    /// A shortest run to the fate that makes these seen events after the given path.
     pub fn fatal_run(
         &mut self,
         path: &[Step],
@@ -252,12 +252,11 @@ pub fn enabling(
         }
         _ => choice == Action::Plant(event),
     };
+    let is_wanted = |event| wanted.map_or(is_enabled(event), |wanted| wanted == event);
     let start = Pair { state, supervisor: free.initial() };
     let pattern =
         Pattern { events: &[choice], between: Filler::Nothing, then: Filler::Uncontrolled };
     closed_loop::shortest(space, free, start, pattern, pass, |_, last, _| {
-        Ok(
-            matches!(last, Some(Action::Plant(event)) if wanted.map_or(is_enabled(event), |wanted| wanted == event)),
-        )
+        Ok(matches!(last, Some(Action::Plant(event)) if is_wanted(event)))
     })
 }

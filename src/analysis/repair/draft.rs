@@ -145,7 +145,10 @@ impl<'a> Draft<'a> {
 
     /// Gives a channel this setting, or none, whatever its `if`s and `for`s said of it.
     pub fn with_setting(&self, body: &Block, key: &str, value: Option<&str>) -> Vec<Edit> {
-        let is_it = |item: &&Item| matches!(&item.kind, ItemKind::Setting { name, .. } if *name.text == *key);
+        let is_it = |item: &&Item| match &item.kind {
+            ItemKind::Setting { name, .. } => *name.text == *key,
+            _ => false,
+        };
         let replaced =
             body.items.iter().find(is_it).map(|item| item.span).filter(|_| value.is_some());
         let others = items_in(&body.items)

@@ -101,7 +101,8 @@ pub fn repairs(
     } else if model.channels.is_none() {
         "Making events observable does not mend it: look at the plants and the specs."
     } else if search.solves(&model.classical())? == Some(false) {
-        "No change that was tried mends it, nor does taking the channels out: look at the plants and the specs."
+        "No change that was tried mends it, nor does taking the channels out: look at the \
+         plants and the specs."
     } else {
         "No change that was tried mends it."
     };

@@ -38,8 +38,9 @@ fn a_refusal_is_claimed_only_where_the_supervisor_refuses() {
         let (run, enabled) = (simulation.run(), simulation.enabled());
         let of_plant =
             run.actions.iter().copied().filter(|action| matches!(action, Action::Plant(_)));
+        let seen = run.actions.iter().copied().filter(|&action| network.alphabet.is_seen(action));
         let moments =
-            [Some(run.actions.clone()), Some(run.seen(network)), Some(of_plant.collect()), None];
+            [Some(run.actions.clone()), Some(seen.collect()), Some(of_plant.collect()), None];
         let dead = problem.dead_events(budget).unwrap();
         for action in network
             .alphabet
@@ -114,10 +115,12 @@ fn every_repair_has_a_supervisor_that_is_not_idle() {
 fn repairs_reach_into_imports_loops_and_conditions() {
     // The supervisor must know of each `done`, to start a machine again.
     let machines = "param N = 1; controllable start[1..N]; uncontrollable done[1..N];
-        plant M[i in 1..N] { initial Idle; marked Idle; Idle -> Busy on start[i]; Busy -> Idle on done[i]; }
+        plant M[i in 1..N] { initial Idle; marked Idle;
+            Idle -> Busy on start[i]; Busy -> Idle on done[i]; }
         spec Twice { initial a; marked c; a -> b on start[1]; b -> c on start[1]; } // no line end";
     let links = "import \"machines.nds\";
-        for i in 1..N { observation channel Link[i] { carries start[i], done[i]; if LOSSY == 1 { lossy all; } } }";
+        for i in 1..N { observation channel Link[i] {
+            carries start[i], done[i]; if LOSSY == 1 { lossy all; } } }";
     let files =
         MemoryFiles::default().with("parts/machines.nds", machines).with("parts/links.nds", links);
     let text = "param LOSSY = 0; import \"parts/machines.nds\";
