@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 use std::fmt;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -26,7 +26,6 @@ pub enum Limit {
     States(usize),
     Memory(usize),
     Time(Duration),
-    Cancelled,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,7 +43,6 @@ impl fmt::Display for LimitReached {
             Limit::States(most) => write!(f, "the limit of {most} states was reached"),
             Limit::Memory(most) => write!(f, "the memory limit of {} MiB was reached", most >> 20),
             Limit::Time(most) => write!(f, "the time limit of {most:?} was reached"),
-            Limit::Cancelled => write!(f, "the work was cancelled"),
         }?;
         write!(f, " in the pass `{}`, at {} states", self.pass, self.states)
     }
@@ -71,7 +69,7 @@ pub struct Budget {
 struct Shared {
     started: Instant,
     bytes_in_use: fn() -> usize,
-    cancelled: AtomicBool,
+
     pass: Mutex<&'static str>,
     states: AtomicUsize,
     timings: Mutex<Vec<Timing>>,
@@ -87,7 +85,7 @@ impl Budget {
         let shared = Arc::new(Shared {
             started: Instant::now(),
             bytes_in_use,
-            cancelled: AtomicBool::new(false),
+
             pass: Mutex::new("compile"),
             states: AtomicUsize::new(0),
             timings: Mutex::default(),
@@ -97,6 +95,11 @@ impl Budget {
 
     pub fn unlimited() -> Budget {
         Budget::new(Limits::default(), || 0)
+    }
+
+    #[cfg(test)]
+    pub fn exhausted() -> Budget {
+        Budget::new(Limits { max_memory: Some(0), ..Limits::default() }, || 1)
     }
 
     pub fn limits(&self) -> Limits {
@@ -121,18 +124,14 @@ impl Budget {
         }
     }
 
-    /// Makes every pass stop at its next check.
-    pub fn cancel(&self) {
-        self.shared.cancelled.store(true, Relaxed);
-    }
-
     /// The running pass and the size that it last reported.
     pub fn progress(&self) -> (&'static str, usize) {
         (*lock(&self.shared.pass), self.shared.states.load(Relaxed))
     }
 
-    pub fn timings(&self) -> Vec<Timing> {
-        lock(&self.shared.timings).clone()
+    /// `None` while a pass records its own. It never waits, since the allocator may be the caller.
+    pub fn try_timings(&self) -> Option<Vec<Timing>> {
+        self.shared.timings.try_lock().ok().map(|timings| timings.clone())
     }
 
     /// Opens a pass, which ends when the value is dropped.
@@ -154,9 +153,8 @@ impl Budget {
     /// Looks at the clock and the memory gauge now. Any thread may call it.
     pub fn check(&self) -> Limited<()> {
         let Limits { max_memory, timeout, .. } = self.limits;
-        let limit = if self.shared.cancelled.load(Relaxed) {
-            Limit::Cancelled
-        } else if let Some(most) = timeout.filter(|&most| self.shared.started.elapsed() > most) {
+        let limit = if let Some(most) = timeout.filter(|&most| self.shared.started.elapsed() > most)
+        {
             Limit::Time(most)
         } else if let Some(most) = max_memory.filter(|&most| (self.shared.bytes_in_use)() > most) {
             Limit::Memory(most)

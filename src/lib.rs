@@ -23,7 +23,6 @@
 //! # Ok::<(), ndsc::Error>(())
 //! ```
 #![deny(missing_docs)]
-#![allow(dead_code, unused_imports)]
 
 mod analysis;
 mod api;

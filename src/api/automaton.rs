@@ -129,9 +129,7 @@ impl Automaton {
     /// `gen`, `fsm`, `susyna` or `wmod`.
     pub fn write(&self, format: &str) -> Result<Written, Error> {
         let (budget, model) = (Budget::unlimited(), self.model.as_deref());
-        use figure::Format::{Dot, Pdf, Png, Svg, Tikz};
-        let figures = [("dot", Dot), ("svg", Svg), ("pdf", Pdf), ("png", Png), ("tikz", Tikz)];
-        if let Some((_, format)) = figures.into_iter().find(|&(name, _)| name == format) {
+        if let Some(format) = figure::Format::ALL.into_iter().find(|it| it.name() == format) {
             let no_model = ir::Model::default();
             let subject = Subject::Automaton(&self.automaton);
             let figure = Figure::new(

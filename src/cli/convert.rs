@@ -142,23 +142,23 @@ pub fn save(
     budget: &Budget,
 ) -> Result<(), Failure> {
     FileFormat::File(format).check_output(output)?;
-    let mut bytes = Vec::new();
-    let written = formats::write(format, items, model, budget, &mut bytes)?;
     // A device or a pipe has no place beside it.
     let is_file = |path: &&Path| !path.exists() || path.is_file() && !path.starts_with("/dev");
-    let Some(beside) = files::named(output).filter(is_file).map(formats::table_path) else {
-        files::write(output, bytes)?;
-        written.notes.iter().for_each(output::note);
+    let beside = files::named(output).filter(is_file).map(formats::table_path);
+    let found = beside.as_ref().and_then(|beside| fs::read(beside).ok());
+    let is_ours = found.is_some_and(|found| formats::is_table(&found));
+    let in_the_way = beside.as_ref().filter(|path| !is_ours && path.symlink_metadata().is_ok());
+    let written = files::write_with(output, |out| {
+        let written = formats::write(format, items, model, budget, out)?;
+        let Some(path) = in_the_way.filter(|_| written.table.is_some()) else { return Ok(written) };
+        let message = format!("`{}` is in the way of the table of names", path.display());
+        Err(Failure::input(message).help("move it, or name another file with `-o`"))
+    })?;
+    written.notes.iter().for_each(output::note);
+    let Some(beside) = beside else {
         written.table.iter().for_each(|table| show_table(table));
         return Ok(());
     };
-    let is_ours = fs::read(&beside).is_ok_and(|found| formats::is_table(&found));
-    if written.table.is_some() && !is_ours && beside.symlink_metadata().is_ok() {
-        let message = format!("`{}` is in the way of the table of names", beside.display());
-        return Err(Failure::input(message).help("move it, or name another file with `-o`"));
-    }
-    files::write(output, bytes)?;
-    written.notes.iter().for_each(output::note);
     if let Some(table) = written.table {
         files::write(Some(&beside), table)?;
         output::note(format!("`{}` gives the original names", beside.display()));

@@ -1,6 +1,6 @@
 //! Reading inputs, and writing files whole or not at all.
 
-use std::fs::{self, OpenOptions};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -65,6 +65,27 @@ pub fn write(output: Option<&Path>, bytes: impl AsRef<[u8]>) -> Result<(), Failu
     }
 }
 
+/// As [`write`], for a result that may be too large to hold. A file gets it piece by piece, through
+/// the temporary one. Any other output cannot take back a part, so it gets the whole at the end.
+pub fn write_with<T>(
+    output: Option<&Path>,
+    fill: impl FnOnce(&mut dyn Write) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    check_output(output)?;
+    let Some((path, Ok(Destination::File(destination)))) =
+        named(output).map(|path| (path, resolve(path)))
+    else {
+        let mut bytes = Vec::new();
+        let value = fill(&mut bytes)?;
+        return write(output, bytes).map(|()| value);
+    };
+    let mut file = Replacement::of(destination);
+    let filled = fill(&mut file);
+    let failure = |error| Failure::io("write", path, &error);
+    let value = file.error.take().map_or(filled, |error| Err(failure(error)))?;
+    file.commit().map(|()| value).map_err(failure)
+}
+
 /// Finds the usual faults of `-o`, so that they need not wait for a long job to end.
 pub fn check_output(output: Option<&Path>) -> Result<(), Failure> {
     let Some(path) = named(output) else { return Ok(()) };
@@ -85,12 +106,70 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     let written = resolve(path).and_then(|destination| match destination {
         Destination::Stream => OpenOptions::new().append(true).open(path)?.write_all(bytes),
         Destination::File(path) => {
-            let hold = Hold::new();
-            let staged = Staged::new(path, bytes)?;
-            if hold.is_interrupted() { Ok(()) } else { staged.commit() }
+            let mut file = Replacement::of(path);
+            file.open()?.file.write_all(bytes)?;
+            file.commit()
         }
     });
     written.map_err(|error| Failure::io("write", path, &error))
+}
+
+/// A file's new contents on their way. The temporary file is made at the first write, so that until
+/// then Ctrl-C and the limits end the process at once.
+struct Replacement {
+    destination: PathBuf,
+    open: Option<Open>,
+    /// Why a write failed, which the writer's own error may not tell.
+    error: Option<io::Error>,
+}
+
+/// The fields are dropped in this order, so a signal finds the temporary file gone.
+struct Open {
+    file: File,
+    staged: Staged,
+    hold: Hold,
+}
+
+impl Replacement {
+    fn of(destination: PathBuf) -> Replacement {
+        Replacement { destination, open: None, error: None }
+    }
+
+    fn open(&mut self) -> io::Result<&mut Open> {
+        let open = self.take()?;
+        Ok(self.open.insert(open))
+    }
+
+    fn take(&mut self) -> io::Result<Open> {
+        let open = match self.open.take() {
+            Some(open) => open,
+            None => {
+                let hold = Hold::new();
+                let (staged, file) = Staged::empty(self.destination.clone())?;
+                Open { file, staged, hold }
+            }
+        };
+        if open.hold.is_interrupted() { Err(io::Error::other("interrupted")) } else { Ok(open) }
+    }
+
+    fn commit(mut self) -> io::Result<()> {
+        let Open { file, staged, hold: _hold } = self.take()?;
+        drop(file);
+        staged.commit()
+    }
+}
+
+impl Write for Replacement {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.error.is_none() {
+            self.error = self.open().and_then(|open| open.file.write_all(bytes)).err();
+        }
+        self.error.as_ref().map_or(Ok(bytes.len()), |_| Err(io::ErrorKind::Other.into()))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 enum Destination {
@@ -126,19 +205,24 @@ pub struct Staged {
 
 impl Staged {
     pub fn new(destination: PathBuf, bytes: &[u8]) -> io::Result<Staged> {
+        let (staged, mut file) = Staged::empty(destination)?;
+        file.write_all(bytes).map(|()| staged)
+    }
+
+    fn empty(destination: PathBuf) -> io::Result<(Staged, File)> {
         let permissions = destination.metadata().ok().map(|found| found.permissions());
         if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
             return Err(io::Error::other("the file is read-only"));
         }
         // Opened here so that the umask applies, and errors do not name the temporary file.
         let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-        let mut file =
+        let file =
             tempfile::Builder::new().prefix(".ndsc-").make_in(folder_of(&destination), create)?;
         if let Some(permissions) = permissions {
             file.as_file().set_permissions(permissions)?;
         }
-        file.as_file_mut().write_all(bytes)?;
-        Ok(Staged { temporary: file.into_temp_path(), destination })
+        let (file, temporary) = file.into_parts();
+        Ok((Staged { temporary, destination }, file))
     }
 
     pub fn commit(self) -> io::Result<()> {

@@ -62,13 +62,7 @@ fn format_file(path: &Path, only_checks: bool) -> Result<bool, Failure> {
 fn refuse(source: &Source, diagnostics: Vec<Diagnostic>) -> Failure {
     let mut sources = Sources::default();
     sources.add(&source.path, syntax::decode(FileId::MAIN, &source.bytes).0.into());
-    let (imports, definitions) = Default::default();
-    print_diagnostics::<()>(&Compilation {
-        sources,
-        diagnostics,
-        model: None,
-        imports,
-        definitions,
-    });
+    let definitions = Vec::new();
+    print_diagnostics::<()>(&Compilation { sources, diagnostics, model: None, definitions });
     Failure::Reported
 }

@@ -19,8 +19,7 @@ pub enum FileFormat {
 }
 
 static ALL: LazyLock<Vec<FileFormat>> = LazyLock::new(|| {
-    use figure::Format::{Dot, Pdf, Png, Svg, Tikz};
-    let figures = [Dot, Svg, Pdf, Png, Tikz].map(FileFormat::Figure);
+    let figures = figure::Format::ALL.map(FileFormat::Figure);
     let tables = [TableFormat::Text, TableFormat::Csv, TableFormat::Latex].map(FileFormat::Table);
     [&figures[..], &formats::Format::ALL.map(FileFormat::File), &tables].concat()
 });
@@ -28,8 +27,7 @@ static ALL: LazyLock<Vec<FileFormat>> = LazyLock::new(|| {
 impl FileFormat {
     pub fn name(self) -> &'static str {
         match self {
-            FileFormat::Figure(figure::Format::Tikz) => "tikz",
-            FileFormat::Figure(format) => format.extension(),
+            FileFormat::Figure(format) => format.name(),
             FileFormat::File(format) => format.name(),
             FileFormat::Table(TableFormat::Text) => "text",
             FileFormat::Table(TableFormat::Csv) => "csv",

@@ -8,8 +8,8 @@ use std::{io, thread};
 
 use super::failure::LIMIT_REACHED;
 use super::{interrupt, machine, memory, output};
-use crate::analysis::summary::Advice;
-use crate::budget::{Budget, Limit, LimitReached, Limits, MAX_ITEMS, Timing};
+use crate::analysis::summary::{Advice, timings_table};
+use crate::budget::{Budget, Limit, LimitReached, Limits, MAX_ITEMS};
 use crate::ir::Model;
 
 pub const TICK: Duration = Duration::from_millis(100);
@@ -19,7 +19,6 @@ const GRACE: Duration = Duration::from_millis(200);
 const WATCHER_STACK: usize = 256 << 10;
 
 #[derive(Clone, clap::Args)]
-
 pub struct LimitArgs {
     /// Stop when a pass holds more than N states
     #[arg(help_heading = "Limits", long, value_name = "N")]
@@ -120,21 +119,29 @@ fn watch(job: &Job, shows_progress: bool) {
     }
 }
 
+fn progress() -> (&'static str, usize) {
+    JOB.get().map_or(("read", 0), |job| job.budget.progress())
+}
+
 fn reached(limit: Limit) -> LimitReached {
-    let (pass, states) = JOB.get().map_or(("read", 0), |job| job.budget.progress());
+    let (pass, states) = progress();
     LimitReached { limit, pass, states }
 }
 
-/// Called by the allocator, so nothing on this path may allocate.
+/// Called by the allocator, so nothing on this path may allocate before the ceiling is lifted.
 pub fn out_of_memory(ceiling: usize) {
-    interrupt::exit_unless_held(LIMIT_REACHED, || report(&reached(Limit::Memory(ceiling))));
+    interrupt::exit_unless_held(LIMIT_REACHED, || {
+        report(&reached(Limit::Memory(ceiling)));
+        memory::set_ceiling(usize::MAX);
+        finish();
+    });
 }
 
 /// As [`out_of_memory`], but the system said no first.
 #[cold]
 pub fn refused_memory() -> ! {
     interrupt::exit(LIMIT_REACHED, || {
-        let LimitReached { pass, states, .. } = reached(Limit::Cancelled);
+        let (pass, states) = progress();
         let message =
             format_args!("the system refused more memory in the pass `{pass}`, at {states} states");
         output::error(message, advice(pass));
@@ -144,7 +151,7 @@ pub fn refused_memory() -> ! {
 pub fn report(stop: &LimitReached) {
     let memory_is_given = JOB.get().is_some_and(|job| job.budget.limits().max_memory.is_some());
     let raise = match stop.limit {
-        Limit::States(MAX_ITEMS) | Limit::Cancelled => None,
+        Limit::States(MAX_ITEMS) => None,
         Limit::States(_) => Some("raise the limit with `--max-states`"),
         Limit::Memory(_) if memory_is_given => Some("raise the limit with `--max-memory`"),
         Limit::Memory(_) => Some("this limit is most of the free memory; `--max-memory` sets one"),
@@ -161,20 +168,9 @@ fn advice(pass: &'static str) -> impl Iterator<Item = &'static str> {
 pub fn finish() {
     stand_down();
     let Some(job) = JOB.get().filter(|job| job.shows_timings) else { return };
-    let row = |pass: &str, time: &str, states: &str, transitions: &str| {
-        format!("{pass:<20} {time:>12} {states:>12} {transitions:>12}").trim_end().to_owned() + "\n"
-    };
-    let time = |elapsed: Duration| format!("{:.3} ms", elapsed.as_secs_f64() * 1e3);
-    let count = |count: Option<usize>| count.map_or_else(String::new, |count| count.to_string());
-    let mut table = row("pass", "time", "states", "transitions");
-    for Timing { pass, elapsed, states, transitions } in job.budget.timings() {
-        let states = Some(states).filter(|&states| states > 0);
-        table += &row(pass, &time(elapsed), &count(states), &count(transitions));
+    if let Some(timings) = job.budget.try_timings() {
+        output::eprint(timings_table(&timings, job.started.elapsed(), memory::peak()));
     }
-    table += &row("total", &time(job.started.elapsed()), "", "");
-    table +=
-        &row("peak memory", &format!("{:.1} MiB", memory::peak() as f64 / 1_048_576.0), "", "");
-    output::eprint(table);
 }
 
 fn parse_size(text: &str) -> Result<usize, String> {

@@ -3,6 +3,7 @@
 
 mod build;
 mod check;
+mod child;
 mod compare;
 mod completions;
 mod convert;
@@ -51,7 +52,8 @@ pub use memory::CountingAllocator;
 Examples:
   ndsc new line.nds                  start from a working model
   ndsc line.nds                      solve it; figures and TCT files go to line.out/
-  ndsc explain line.nds -D CTL=2     why is there no supervisor?
+  ndsc sweep line.nds -D CTL=0..3    how bad may the network get?
+  ndsc explain line.nds              if there is no supervisor: why, and what mends it?
 
 Exit status: 0 done, 1 the answer is no, 2 bad input or usage, 3 a limit was reached."
 )]

@@ -16,9 +16,9 @@ use crate::budget::Budget;
 use crate::diagnostic::{FileId, Speller, quoted};
 use crate::figure::Format::Dot;
 use crate::figure::{Figure, Subject, TableFormat};
-use crate::formats::{self, Format, Kind};
+use crate::formats::{self, Format, Kind, Spelling};
 use crate::ir::DeclaredSupervisor;
-use crate::lower;
+use crate::lower::{self, Files};
 use crate::network::Network;
 use crate::problem::{Problem, Target};
 
@@ -102,10 +102,10 @@ fn read(path: &Path, loaded: &Loaded) -> Result<DeclaredSupervisor, Failure> {
             .for_each(|remark| output::warning(format!("`{}`: {remark}", path.display())));
         let is_alone = contents.automata.len() == 1;
         let automata = contents.automata.into_iter();
-        let is_tct = matches!(contents.format, Format::Ads | Format::Des);
+        let spelling = Spelling::of(path, contents.format, |table| Disk.read(table).ok());
         automata
             .filter(|own| is_alone || own.kind == Some(Kind::Supervisor))
-            .map(|own| lower::adopt_supervisor(&loaded.model, &own.automaton, is_tct))
+            .map(|own| lower::adopt_supervisor(&loaded.model, &own.automaton, &spelling))
             .collect::<Result<_, _>>()
             .map_err(|why| Failure::input(format!("cannot run `{}`: {why}", path.display())))?
     };

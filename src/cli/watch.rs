@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, SystemTime};
-use std::{env, io, thread};
+use std::{io, thread};
 
 use super::model::{Disk, ModelArgs};
-use super::{Failure, Outcome, files, output};
+use super::{Failure, Outcome, child, files, output};
 use crate::lower::{self, Files};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -75,24 +75,14 @@ pub fn run(args: Args) -> Outcome {
 impl Args {
     fn build_command(&self) -> io::Result<Command> {
         let ModelArgs { file, options } = &self.model;
-        let mut command = Command::new(env::current_exe()?);
-        command.arg("build").args(options.limits.flags()).stdin(Stdio::null());
-        command
-            .args(options.defines.iter().map(|(name, value)| format!("--define={name}={value}")));
+        let mut command = child::command("build", &options.limits, &options.defines)?;
+        command.stdin(Stdio::null());
         if let Some(folder) = &self.output {
             let mut flag = std::ffi::OsString::from("--output=");
             flag.push(folder);
             command.arg(flag);
         }
         command.arg("--").arg(file);
-        #[cfg(target_os = "linux")]
-        // SAFETY: `prctl` is safe to call between fork and exec. It ends the build with this process.
-        unsafe {
-            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
-                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as libc::c_ulong);
-                Ok(())
-            });
-        }
         Ok(command)
     }
 }

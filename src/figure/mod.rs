@@ -56,6 +56,13 @@ pub enum Format {
 }
 
 impl Format {
+    pub const ALL: [Format; 5] = [Format::Dot, Format::Svg, Format::Pdf, Format::Png, Format::Tikz];
+
+    /// What `--format` calls it.
+    pub fn name(self) -> &'static str {
+        if self == Format::Tikz { "tikz" } else { self.extension() }
+    }
+
     pub fn extension(self) -> &'static str {
         match self {
             Format::Dot => "dot",

@@ -194,8 +194,7 @@ fn an_automaton_with_no_state_is_drawn_in_every_format() {
 
 #[test]
 fn layout_stops_when_the_budget_says_so() {
-    let (budget, model, (automaton, options)) = (Budget::unlimited(), Model::default(), random(0));
-    budget.cancel();
+    let (budget, model, (automaton, options)) = (Budget::exhausted(), Model::default(), random(0));
     let figure = Figure::new(Subject::Automaton(&automaton), &model, &options, &budget);
     assert!(matches!(figure.render(Format::Svg), Err(Error::Limit(_))));
 }

@@ -10,6 +10,7 @@ mod naming;
 mod nds;
 mod read;
 mod sheet;
+mod spelling;
 mod supremica;
 mod susyna;
 mod tct;
@@ -22,11 +23,13 @@ mod xml;
 use std::fmt;
 use std::path::Path;
 
+pub use crate::syntax::ast::Role as Kind;
 pub use export::{README, Tool, export};
 pub use naming::is_table;
-pub use read::{Contents, Imported, Place, ReadError, Remark, Stated, read, share_flags};
+pub use read::{Imported, Place, ReadError, Remark, Stated, read, share_flags};
+pub use spelling::Spelling;
 pub use tct::TctLabels;
-pub use write::{Folder, Item, WriteError, Written, table_path, write, write_folder};
+pub use write::{Folder, Item, WriteError, table_path, write, write_folder};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -91,6 +94,11 @@ impl Format {
         matches!(self, Format::Json | Format::Nds | Format::Wmod)
     }
 
+    /// Whether events are numbers, whose parity says which are controllable.
+    pub fn is_tct(self) -> bool {
+        matches!(self, Format::Ads | Format::Des)
+    }
+
     pub fn is_binary(self) -> bool {
         self == Format::Des
     }
@@ -102,28 +110,7 @@ impl fmt::Display for Format {
     }
 }
 
-/// The part that an automaton plays in a control problem.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Plant,
-    Spec,
-    Supervisor,
-}
-
-impl Kind {
-    pub const ALL: [Kind; 3] = [Kind::Plant, Kind::Spec, Kind::Supervisor];
-
-    /// The keyword of a model.
-    pub fn name(self) -> &'static str {
-        match self {
-            Kind::Plant => "plant",
-            Kind::Spec => "spec",
-            Kind::Supervisor => "supervisor",
-        }
-    }
-
-    /// Whether an automaton's event flags count. Tools leave them out of all but plants.
-    fn sets_flags(kind: Option<Kind>) -> bool {
-        kind.is_none_or(|kind| kind == Kind::Plant)
-    }
+/// Whether an automaton's event flags count. Tools leave them out of all but plants.
+fn sets_flags(kind: Option<Kind>) -> bool {
+    kind.is_none_or(|kind| kind == Kind::Plant)
 }

@@ -109,6 +109,13 @@ pub fn is_table(bytes: &[u8]) -> bool {
     bytes.starts_with(HEADER.join("\t").as_bytes())
 }
 
+/// The written and the original name of each event in a table of [`Renamings`].
+pub fn renamed_events(table: &[u8]) -> FxHashMap<String, String> {
+    let rows = csv::ReaderBuilder::new().delimiter(b'\t').from_reader(table).into_records();
+    let events = rows.flatten().filter(|row| row.get(0) == Some(Role::Event.name()));
+    events.filter_map(|row| Some((row.get(2)?.to_owned(), row.get(3)?.to_owned()))).collect()
+}
+
 /// The table of names that were changed. It does not exist until one is.
 #[derive(Default)]
 pub struct Renamings(Option<Tsv>);

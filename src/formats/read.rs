@@ -6,7 +6,7 @@ use std::path::Path;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::{Format, Kind, faudes, fsm, json, supremica, susyna, tct, text};
+use super::{Format, Kind, faudes, fsm, json, sets_flags, supremica, susyna, tct, text};
 use crate::automaton::{Automaton, Event};
 
 #[derive(Clone, Debug)]
@@ -128,7 +128,7 @@ fn share(
     flag: fn(&mut Event) -> &mut bool,
 ) {
     let mut in_order: Vec<_> = automata.iter_mut().collect();
-    in_order.sort_by_key(|file| (!is_stated(file.stated), !Kind::sets_flags(file.kind)));
+    in_order.sort_by_key(|file| (!is_stated(file.stated), !sets_flags(file.kind)));
     let mut known = FxHashMap::default();
     for Imported { automaton, stated, .. } in in_order {
         for event in &mut automaton.events {

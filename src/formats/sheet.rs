@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::draft::Flags;
 use super::naming::{Mend, Role, SPARE_STATE, distinct};
 use super::write::{Remarks, Sink};
-use super::{Item, Kind, WriteError};
+use super::{Item, Kind, WriteError, sets_flags};
 use crate::automaton::{Automaton, Edge, Event, EventId, Graph, Label, StateId, StateLabels};
 use crate::budget::Pass;
 use crate::diagnostic::{listed, quoted};
@@ -112,7 +112,7 @@ pub struct Alphabet {
 impl Alphabet {
     pub fn of(items: &[Item], remarks: &mut Remarks) -> Alphabet {
         let mut in_order: Vec<_> = items.iter().collect();
-        in_order.sort_by_key(|item| !Kind::sets_flags(item.kind));
+        in_order.sort_by_key(|item| !sets_flags(item.kind));
         let mut first = IndexMap::<_, _, FxBuildHasher>::default();
         let mut conflict = None;
         for Item { automaton, kind } in in_order {
@@ -125,7 +125,7 @@ impl Alphabet {
                 let (name, owner, other) = (quoted(&event.label), quoted(owner), quoted(own.1));
                 let (kept, lost) = (describe(flags), describe(own.0));
                 let difference = format!("{name} is {kept} in {owner} but {lost} in {other}");
-                if Kind::sets_flags(*kind) {
+                if sets_flags(*kind) {
                     conflict.get_or_insert(difference);
                 } else {
                     remarks.note(format!("{difference}; the first counts"));
@@ -142,11 +142,7 @@ impl Alphabet {
 
     /// The flags with which an event of `item` is written.
     pub fn flags(&self, item: &Item, event: &Event) -> Flags {
-        if Kind::sets_flags(item.kind) {
-            flags_of(event)
-        } else {
-            self.flags[&event.label.to_string()]
-        }
+        if sets_flags(item.kind) { flags_of(event) } else { self.flags[&event.label.to_string()] }
     }
 }
 

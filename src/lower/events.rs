@@ -196,5 +196,5 @@ fn contradiction(
     let error = Diagnostic::new(Code::ContradictsImport, file.span, message)
         .related(other, format!("but here it is {}", word(!holds)))
         .help("a declaration can only add what the file does not store: make the two agree");
-    if file.is_tct { error.note("in TCT, odd events are controllable") } else { error }
+    if file.format.is_tct() { error.note("in TCT, odd events are controllable") } else { error }
 }

@@ -15,6 +15,7 @@ pub trait Files {
 #[derive(Clone, Debug, Default)]
 pub struct MemoryFiles(BTreeMap<PathBuf, Vec<u8>>);
 
+#[cfg(test)]
 impl MemoryFiles {
     pub fn with(mut self, path: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> MemoryFiles {
         self.0.insert(without_dots(path.as_ref()), bytes.into());

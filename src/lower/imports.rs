@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::declarations::{Origin, Unit};
@@ -14,7 +13,7 @@ use super::report::{Fault, Outcome, fail};
 use super::{Files, Goal, Lowering};
 use crate::automaton::Label;
 use crate::diagnostic::{Code, Diagnostic, Span, listed, quoted};
-use crate::formats::{self, Format, Imported};
+use crate::formats::{self, Format, Imported, Spelling};
 use crate::syntax::{self, ast};
 
 const MAX_TEXT_FILES: usize = 1000;
@@ -36,13 +35,13 @@ pub struct Imports<'a> {
     /// The files being read, outermost first: canonical, and as named.
     open: Vec<(PathBuf, PathBuf)>,
     automata: FxHashMap<PathBuf, Vec<FromFile>>,
-    pub paths: IndexSet<PathBuf>,
 }
 
 #[derive(Clone)]
 pub struct FromFile {
     pub imported: Rc<Imported>,
-    pub is_tct: bool,
+    pub format: Format,
+    path: Rc<Path>,
     /// The path's string in the model.
     pub span: Span,
 }
@@ -55,8 +54,16 @@ struct Located {
 
 impl<'a> Imports<'a> {
     pub fn new(files: &'a dyn Files, trees: &'a Trees) -> Imports<'a> {
-        let (automata, paths) = Default::default();
-        Imports { files, free_trees: trees.0.iter(), open: Vec::new(), automata, paths }
+        Imports {
+            files,
+            free_trees: trees.0.iter(),
+            open: Vec::new(),
+            automata: Default::default(),
+        }
+    }
+
+    pub fn spelling(&self, file: &FromFile) -> Spelling {
+        Spelling::of(&file.path, file.format, |table| self.files.read(table).ok())
     }
 }
 
@@ -146,7 +153,7 @@ impl<'a> Lowering<'a> {
             (_, Err(_)) if text.text.contains('\\') => find(&text.text.replace('\\', "/")),
             found => found,
         };
-        self.imports.paths.insert(path.clone());
+
         let canonical = canonical.map_err(|error| unreadable(&path, text.span, &error))?;
         if let Some(first) = self.imports.open.iter().position(|(open, _)| *open == canonical) {
             let chain = self.imports.open[first..].iter().map(|(_, path)| path).chain([&path]);
@@ -209,11 +216,13 @@ impl<'a> Lowering<'a> {
             return Ok(known.iter().map(|each| FromFile { span, ..each.clone() }).collect());
         }
         let bytes = self.read(&file)?;
-        let (automata, is_tct) = match Format::from_path(&file.path) {
-            Some(Format::Nds) => (self.read_own_format(file, &bytes)?, false),
+        let path: Rc<Path> = file.path.as_path().into();
+        let (automata, format) = match Format::from_path(&file.path) {
+            Some(Format::Nds) => (self.read_own_format(file, &bytes)?, Format::Nds),
             _ => self.read_other_format(&file, &bytes)?,
         };
-        let adopt = |imported| FromFile { imported: Rc::new(imported), is_tct, span };
+        let adopt =
+            |imported| FromFile { imported: Rc::new(imported), format, path: path.clone(), span };
         let automata: Vec<FromFile> = automata.into_iter().map(adopt).collect();
         self.imports.automata.insert(canonical, automata.clone());
         Ok(automata)
@@ -232,7 +241,7 @@ impl<'a> Lowering<'a> {
         &mut self,
         file: &Located,
         bytes: &[u8],
-    ) -> Outcome<(Vec<Imported>, bool)> {
+    ) -> Outcome<(Vec<Imported>, Format)> {
         let about = |code, remark| {
             Diagnostic::new(code, file.span, format!("{}: {remark}", file.path.display()))
         };
@@ -242,6 +251,6 @@ impl<'a> Lowering<'a> {
             let notes = remarks.take(MAX_REMARKS).map(|remark| remark.to_string()).collect();
             self.report.add(Diagnostic { notes, ..about(Code::ImportRemark, first) });
         }
-        Ok((contents.automata, matches!(contents.format, Format::Ads | Format::Des)))
+        Ok((contents.automata, contents.format))
     }
 }

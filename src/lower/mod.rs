@@ -13,6 +13,7 @@ mod expression;
 mod files;
 mod forecast;
 mod imports;
+mod matching;
 mod model;
 mod names;
 mod placement;
@@ -26,7 +27,7 @@ mod supervisors;
 mod tests;
 mod warnings;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use files::{Files, MemoryFiles};
 pub use supervisors::adopt_supervisor;
@@ -46,8 +47,6 @@ pub struct Compilation<T = Model> {
     pub diagnostics: Vec<Diagnostic>,
     /// `None` exactly when there is an error.
     pub model: Option<T>,
-    /// Every file that the model imports or tries to, in any format.
-    pub imports: Vec<PathBuf>,
     /// The declarations in force, in their order; also after an error.
     pub definitions: Vec<Definition>,
 }
@@ -131,7 +130,7 @@ fn run<T>(
         sources,
         model: is_whole.then_some(result),
         diagnostics,
-        imports: lowering.imports.paths.into_iter().collect(),
+
         definitions: lowering.unit.definitions,
     }
 }

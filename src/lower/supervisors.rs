@@ -8,12 +8,13 @@ use super::alphabet::{Alphabet, NetworkEvent, Objection};
 use super::automaton::EventSpace;
 use super::declarations::{DeclaredAutomaton, Deferred, Origin};
 use super::events::Places;
+use super::matching::{Matcher, unknown};
 use super::names::name_of;
 use super::report::{Outcome, fail};
 use super::scope::Scope;
 use crate::automaton::{Automaton, Event, EventId, Graph, Label, Name, Suffix};
 use crate::diagnostic::{Code, Diagnostic, Span, quoted};
-use crate::formats::{Stated, TctLabels};
+use crate::formats::{Spelling, Stated};
 use crate::ir::{DeclaredSupervisor, Model};
 use crate::syntax::ast::{self, Role};
 
@@ -86,22 +87,14 @@ impl EventSpace for SeenEvents<'_> {
     }
 }
 
-fn unknown(label: &Label) -> Objection {
-    Objection(
-        Code::UnknownEvent,
-        format!("the supervisor has the event {}, which the model does not", quoted(label)),
-        "events are matched by name, or by the TCT number that `labels` or an export gives".into(),
-    )
-}
-
 /// Matches a supervisor from a file to the model's events. The error is a sentence.
 pub fn adopt_supervisor(
     model: &Model,
     automaton: &Automaton,
-    is_tct: bool,
+    spelling: &Spelling,
 ) -> Result<DeclaredSupervisor, String> {
     let name = name_of(&Label::plain(&automaton.name));
-    adopt(&Alphabet::of(model), name, automaton, is_tct)
+    adopt(&Alphabet::of(model), name, automaton, spelling)
         .map_err(|Objection(_, cause, help)| format!("{cause}; {help}"))
 }
 
@@ -109,7 +102,7 @@ fn adopt(
     alphabet: &Alphabet,
     name: Name,
     automaton: &Automaton,
-    is_tct: bool,
+    spelling: &Spelling,
 ) -> Result<DeclaredSupervisor, Objection> {
     let object = |code, cause: &str, help: &str| {
         Err(Objection(code, format!("the supervisor {} {cause}", quoted(&name)), help.to_owned()))
@@ -119,7 +112,7 @@ fn adopt(
         let help = "tools write such a file when their synthesis finds no supervisor";
         return object(Code::NoInitialState, "has no state", help);
     }
-    let numbers = TctLabels::of_model(alphabet.model);
+    let matcher = Matcher::new(alphabet, spelling);
     let mut moves = vec![false; automaton.events.len()];
     graph
         .transitions()
@@ -128,11 +121,7 @@ fn adopt(
     let mut seen = SeenEvents { alphabet, events: IndexMap::default() };
     let mut places = Vec::new();
     for (Event { label, .. }, moves) in automaton.events.iter().zip(moves) {
-        let by_name = || alphabet.find(label);
-        let by_number = || alphabet.find(numbers.event(label.to_string().parse().ok()?)?);
-        let event =
-            if is_tct { by_number().or_else(by_name) } else { by_name().or_else(by_number) };
-        let event = event.ok_or_else(|| unknown(label))?;
+        let event = matcher.find(label)?;
         // Other tools loop a supervisor on what it does not see, which says nothing.
         let is_unseen = alphabet.absence(&event).is_none() && alphabet.seen(&event).is_err();
         if is_unseen && moves {
@@ -253,7 +242,7 @@ impl<'a> Lowering<'a> {
                     let size = automaton.graph.transition_count() + automaton.graph.state_count();
                     let adopted =
                         self.steps.spend(size + model.events.len(), file.span).and_then(|()| {
-                            adopt(alphabet, name, automaton, file.is_tct)
+                            adopt(alphabet, name, automaton, &self.imports.spelling(file))
                                 .or_else(|it| fail(it.at(file.span)))
                         });
                     supervisors.extend(self.report.check(adopted, &Scope::default()));

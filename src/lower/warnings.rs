@@ -160,7 +160,7 @@ impl Lowering<'_> {
             self.report.add(warning);
         }
         if let Origin::File(file) = &declared.origin
-            && file.is_tct
+            && file.format.is_tct()
             && draft.alphabet.len() < model.events.len()
             && self.report.wants_warnings()
         {

@@ -3,8 +3,28 @@
 use std::sync::Arc;
 
 use crate::diagnostic::Span;
-pub use crate::formats::Kind as Role;
 use crate::ir::Operator;
+
+/// The part that an automaton plays in a control problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plant,
+    Spec,
+    Supervisor,
+}
+
+impl Role {
+    pub const ALL: [Role; 3] = [Role::Plant, Role::Spec, Role::Supervisor];
+
+    /// The keyword of a model.
+    pub fn name(self) -> &'static str {
+        match self {
+            Role::Plant => "plant",
+            Role::Spec => "spec",
+            Role::Supervisor => "supervisor",
+        }
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct File {

@@ -136,6 +136,12 @@ impl SyntaxError<'_> {
         self.expects("{") && !self.expects("name")
     }
 
+    /// Whether a `-` joins two words, as in `half-open`.
+    fn is_inside_word(&self) -> bool {
+        let rest = &self.text[self.previous.span.range().end..];
+        rest.strip_prefix('-').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+    }
+
     fn after_previous(&self) -> Span {
         Span { start: self.previous.span.end, ..self.previous.span }
     }
@@ -254,6 +260,15 @@ impl SyntaxError<'_> {
                 if self.expects("+") =>
             {
                 "comparisons do not chain: write `a < b and b < c`"
+            }
+            (_, Some(TokenKind::Dot)) if self.previous.kind == TokenKind::Number => {
+                "numbers are integers, and a range is written `1..N`"
+            }
+            (_, Some(sign @ (TokenKind::Plus | TokenKind::Minus)))
+                if self.expects("on") && !self.expects("name") && !self.is_inside_word()
+                    || self.expects("->") && sign == TokenKind::Plus =>
+            {
+                "a state is computed in an index, as in `n[k] -> n[k + 1] on e;`"
             }
             (_, Some(TokenKind::Minus | TokenKind::Dot))
                 if self.previous.kind == TokenKind::Name =>

@@ -88,3 +88,12 @@ fn progress_and_colour_are_for_terminals() {
     assert!(on_terminal(command(&["absent.nds"], "1")).starts_with("error: cannot read"));
     assert!(Run::of(&mut command(&["absent.nds"], "")).stderr.starts_with("error: cannot read"));
 }
+
+#[test]
+fn timings_are_shown_at_a_limit() {
+    for limit in ["--max-states 5000", "--max-memory 20M", "--timeout 0.5"] {
+        huge("2000000", &format!("{limit} --timings"))
+            .complains("compile")
+            .complains("peak memory");
+    }
+}

@@ -47,6 +47,25 @@ fn a_failed_write_changes_no_file() {
 }
 
 #[test]
+fn a_result_that_fails_half_way_changes_no_file() {
+    let sandbox = Sandbox::new();
+    let ring = "controllable a; plant P { initial n[0]; marked n[0];
+        for k in 0..4999 { n[k] -> n[(k + 1) % 5000] on a; } }";
+    sandbox.write("ring.nds", ring).write("P.json", "mine");
+    let before = sandbox.files();
+    let run = sandbox.shell("ulimit -f 150; exec \"$0\" emit ring.nds P -o P.json");
+    run.exits(2).complains("cannot write `P.json`: file too large");
+    assert!(sandbox.files() == before);
+    sandbox.ndsc(["emit", "ring.nds", "P", "-o", "P.json"]).succeeds();
+    assert_eq!(sandbox.read("P.json"), sandbox.ndsc(["emit", "ring.nds", "P", "--json"]).stdout);
+}
+
+#[test]
+fn a_spec_of_rules_is_no_target() {
+    with_model().ndsc(["emit", "m.nds", "S"]).exits(2).complains("only rules");
+}
+
+#[test]
 fn stale_files_go_and_others_stay() {
     let sandbox = built();
     sandbox.write("m.out/figures/notes.txt", "mine").write("m.out/figures/reduced.tex", "edited");

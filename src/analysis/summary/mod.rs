@@ -5,6 +5,7 @@ mod overview;
 mod settings;
 mod sizes;
 mod sweep;
+mod timings;
 
 use serde::Serializer;
 
@@ -13,6 +14,7 @@ pub use overview::{Overview, USABLE_STATES};
 pub use settings::{Settings, spell_params};
 pub use sizes::{Measure, Sizes, UnknownTarget, find_target};
 pub use sweep::{Axis, Finding, Grid, Point, Shard, Status};
+pub use timings::timings_table;
 
 /// Writes pairs as a JSON object, in their order.
 fn as_object<S: Serializer>(

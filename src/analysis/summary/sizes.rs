@@ -157,7 +157,10 @@ pub fn find_target(model: &Model, name: &str, extra: &[&str]) -> Result<Target, 
     let known = Target::all(model).into_iter().map(|(known, _)| known);
     let known: Vec<_> = known.chain(extra.iter().map(|name| name.to_string())).collect();
     let member = known.iter().find(|known| known.starts_with(&format!("{name}[")));
-    let help = if let Some(member) = member {
+    let help = if model.rules.iter().any(|rule| rule.spec.to_string() == name) {
+        "that spec holds only rules, and no automaton; `legal` shows what the specs leave"
+            .to_owned()
+    } else if let Some(member) = member {
         format!("name one of the family, such as {}", quoted(member))
     } else if let Some(nearest) = Speller::new(&name).nearest(&known) {
         format!("did you mean {}?", quoted(nearest))

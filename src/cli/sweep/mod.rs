@@ -87,7 +87,7 @@ pub fn run(args: Args) -> Outcome {
             .or_else(|| machine::free_memory().map(|free| free / jobs)),
         ..args.limits
     };
-    let solver = Solver::new(&source, limits)?;
+    let solver = Solver { source: &source, limits };
 
     let mut report = Report::begin(&grid, format, output)?;
     let mut said = Said::default();

@@ -6,30 +6,21 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::process::{Command, Output, Stdio};
+use std::process::{Output, Stdio};
 
 use crate::analysis::summary::{Finding, Point, Status};
 use crate::cli::failure::{BAD_INPUT, LIMIT_REACHED};
 use crate::cli::limits::LimitArgs;
 use crate::cli::model::{Define, Source};
-use crate::cli::{Answer, Failure, Outcome, files, output};
+use crate::cli::{Answer, Outcome, child, files, output};
 use crate::problem::Problem;
 
 pub struct Solver<'a> {
-    program: PathBuf,
-    source: &'a Source,
-    limits: LimitArgs,
+    pub source: &'a Source,
+    pub limits: LimitArgs,
 }
 
-impl<'a> Solver<'a> {
-    pub fn new(source: &'a Source, limits: LimitArgs) -> Result<Solver<'a>, Failure> {
-        // This name still works after a new ndsc is installed over the running one.
-        let program = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
-        let program = program.map_or_else(std::env::current_exe, Ok);
-        let program = program.map_err(|error| Failure::io("find", "ndsc".as_ref(), &error))?;
-        Ok(Solver { program, source, limits })
-    }
-
+impl Solver<'_> {
     /// The point, and what its process printed on standard error.
     pub fn solve(&self, params: Vec<Define>) -> (Point, String) {
         let (finding, remarks) = match self.run(&params) {
@@ -40,12 +31,8 @@ impl<'a> Solver<'a> {
     }
 
     fn run(&self, params: &[Define]) -> io::Result<Output> {
-        let mut command = Command::new(&self.program);
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::arg0(&mut command, "ndsc");
-        command.args(["sweep", "--internal-point"]).args(self.limits.flags());
-        command.args(params.iter().map(|(name, value)| format!("--define={name}={value}")));
-        command.arg("--").arg(&self.source.path);
+        let mut command = child::command("sweep", &self.limits, params)?;
+        command.args(["--internal-point", "--"]).arg(&self.source.path);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn()?;
         if let Some(mut stdin) = child.stdin.take() {
@@ -71,12 +58,6 @@ fn understand(Output { status, stdout, stderr }: &Output) -> (Finding, String) {
 
 /// The child's side.
 pub fn solve_here(path: PathBuf, params: &[Define], limits: &LimitArgs) -> Outcome {
-    // A sweep that is killed takes its points with it.
-    #[cfg(target_os = "linux")]
-    // SAFETY: this option takes a signal's number and nothing else.
-    unsafe {
-        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
-    }
     let budget = limits.start();
     let loaded = Source { path, bytes: files::read("-".as_ref())? }.load(params, &budget)?;
     // Not through `output::print`, which takes the work to be over.

@@ -7,6 +7,8 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
+use super::read::Contents;
+use super::write::Written;
 use super::*;
 use crate::automaton::{Automaton, Event, EventId, Graph, Label, StateId, StateLabels};
 use crate::budget::Budget;

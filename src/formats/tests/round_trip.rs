@@ -41,7 +41,7 @@ fn restore_names(automaton: &mut Automaton, table: &[u8]) {
 #[test]
 fn random_automata_with_awkward_names_come_back() {
     for format in Format::ALL {
-        let is_tct = matches!(format, Format::Ads | Format::Des);
+        let is_tct = format.is_tct();
         for seed in 0..400 {
             let mut rng = Rng::with_seed(seed);
             let automaton = random_automaton(&mut rng, is_tct || seed % 2 == 0);

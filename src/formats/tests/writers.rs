@@ -78,8 +78,7 @@ fn too_many_events_are_refused_before_any_byte() {
 
 #[test]
 fn writing_stops_at_a_limit() {
-    let budget = Budget::unlimited();
-    budget.cancel();
+    let budget = Budget::exhausted();
     let items = [Item { automaton: &machine(), kind: None }];
     for format in Format::ALL {
         let outcome = write(format, &items, None, &budget, &mut Vec::new());

@@ -55,6 +55,19 @@ fn a_mistyped_keyword_is_one_error_with_its_near_miss() {
 }
 
 #[test]
+fn a_computed_state_or_a_fraction_shows_the_way_out() {
+    for (statement, way_out) in [
+        ("plant P { initial 0; for k in 0..2 { k -> k + 1 on a; } }", "n[k + 1]"),
+        ("plant P { initial 0; for k in 1..2 { k -> k - 1 on a; } }", "n[k + 1]"),
+        ("plant P { initial 0; for k in 0..2 { k + 1 -> k on a; } }", "n[k + 1]"),
+        ("observation channel { delay 1.5; }", "integers"),
+    ] {
+        let (_, errors) = crate::syntax::parse(Default::default(), statement);
+        assert!(format!("{errors:?}").contains(way_out), "{statement}: {errors:?}");
+    }
+}
+
+#[test]
 fn a_lost_token_draws_few_errors() {
     for token in tokens(Default::default(), GUIDEWAY) {
         let mut text = GUIDEWAY.to_owned();

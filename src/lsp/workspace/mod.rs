@@ -10,7 +10,6 @@ use std::sync::Arc;
 use std::{fs, io};
 
 pub use analysis::{Analysis, View};
-pub use links::links;
 
 use super::uri;
 use crate::lower::Files;

@@ -102,20 +102,58 @@ fn the_folders_for_susyna_and_supremica_hold_the_same_problem() {
     assert!(sandbox.read("h/PLANT.cfg").contains("\ncontrollable =\n"));
 }
 
+/// Most formats have to change these names, and some would make two of them alike.
+const AWKWARD: &str = "
+    param NET = 1;
+    controllable α, β, σ1, a, b, a_b;
+    uncontrollable σ2;
+    plant P { initial 0; marked 0; 0 -> 1 on α, σ1, a, b; 1 -> 0 on σ2; 0 -> 2 on β, a_b; }
+    spec S { never P.2; }
+    if NET > 0 { control channel { commands {α}, {β}, {σ1}, {a, b}, {a_b}; } }
+";
+
 #[test]
 fn a_supervisor_comes_back_from_every_format() {
     let sandbox = Sandbox::new();
-    let guideway = example("guideway.nds");
-    // Here the numbers are ndsc's own choice, since the model has no `labels`.
-    let trains = example("trains.nds");
-    for extension in ["ADS", "DES", "json", "nds", "gen", "fsm"] {
-        let file = format!("S.{extension}");
-        sandbox.ndsc(["emit", &trains, "reduced", "-o", &file]).succeeds();
-        sandbox.ndsc(["verify", &trains, "--supervisor", &file]).succeeds();
+    sandbox.write("m.nds", AWKWARD);
+    for (net, target) in [("-DNET=1", "reduced"), ("-DNET=0", "supervisor")] {
+        for extension in ["ADS", "DES", "json", "nds", "gen", "fsm", "cfg", "wmod"] {
+            let file = format!("S.{extension}");
+            sandbox.ndsc(["emit", "m.nds", net, target, "-o", &file]).succeeds();
+            sandbox.ndsc(["verify", "m.nds", net, "--supervisor", &file]).succeeds();
+            sandbox.write("with.nds", format!("import \"m.nds\"; supervisor X from \"{file}\";"));
+            sandbox.ndsc(["verify", "with.nds", net, "--supervisor", "X"]).succeeds();
+        }
     }
-    ndsc(["emit", &guideway, "reduced", "--format", "nds"])
+    ndsc(["emit", &example("guideway.nds"), "reduced", "--format", "nds"])
         .succeeds()
         .prints("supervisor Reduced {");
+}
+
+#[test]
+fn without_its_table_a_supervisor_comes_back_unless_a_name_could_be_two() {
+    let (sandbox, trains) = (Sandbox::new(), example("trains.nds"));
+    sandbox.write("m.nds", AWKWARD);
+    let verify = |model: &str, format: &str, file: &str| {
+        let emitted = sandbox.ndsc(["emit", model, "reduced", "--format", format]).succeeds();
+        sandbox.write(file, emitted.bytes).ndsc(["verify", model, "--supervisor", file])
+    };
+    for (format, file) in [("wmod", "S.wmod"), ("susyna", "S.cfg"), ("ads", "S.ADS")] {
+        verify(&trains, format, file).succeeds();
+    }
+    verify("m.nds", "wmod", "S.wmod").exits(2).complains("could be `α.out` or `β.out`");
+}
+
+#[test]
+fn the_table_tells_numbers_that_are_not_the_models() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.nds", AWKWARD).write(
+        "own.nds",
+        "controllable b, a; uncontrollable σ2;
+         supervisor X { initial 0; 0 -> 1 on b, a; 1 -> 0 on σ2; }",
+    );
+    sandbox.ndsc(["convert", "own.nds", "-o", "X.ADS"]).succeeds();
+    sandbox.ndsc(["verify", "m.nds", "-DNET=0", "--supervisor", "X.ADS"]).succeeds();
 }
 
 #[test]

@@ -1,0 +1,88 @@
+//! Which of the model's events a supervisor's file means by each of its own.
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+use super::alphabet::{Alphabet, NetworkEvent, Objection};
+use crate::automaton::{Label, Suffix};
+use crate::diagnostic::{Code, listed, quoted};
+use crate::formats::{Spelling, TctLabels};
+
+/// With more commands than this, a changed name is only looked up in the table beside its file.
+const MAX_COMMANDS: usize = 1 << 16;
+
+pub struct Matcher<'a> {
+    alphabet: &'a Alphabet<'a>,
+    spelling: &'a Spelling,
+    numbers: TctLabels,
+    /// The events whose names the format has to change, by what it makes of them.
+    changed: OnceCell<FxHashMap<String, Vec<NetworkEvent>>>,
+}
+
+impl<'a> Matcher<'a> {
+    pub fn new(alphabet: &'a Alphabet<'a>, spelling: &'a Spelling) -> Matcher<'a> {
+        let numbers = TctLabels::of_model(alphabet.model);
+        Matcher { alphabet, spelling, numbers, changed: OnceCell::new() }
+    }
+
+    pub fn find(&self, label: &Label) -> Result<NetworkEvent, Objection> {
+        let (alphabet, written) = (self.alphabet, label.to_string());
+        let by_name = || alphabet.find(label);
+        let by_number = || alphabet.find(self.numbers.event(written.parse().ok()?)?);
+        if let Some(original) = self.spelling.original(&written).map(Label::plain) {
+            // The model's plants may come from files with the same changes.
+            return alphabet.find(&original).or_else(by_name).ok_or_else(|| unknown(&original));
+        }
+        if self.spelling.format.is_tct() {
+            return by_number().or_else(by_name).ok_or_else(|| unknown(label));
+        }
+        if let Some(event) = by_name() {
+            return Ok(event);
+        }
+        let changed = self.changed.get_or_init(|| self.changed_names());
+        let mut events = changed.get(&written).cloned().unwrap_or_default();
+        events.extend(by_number().filter(|event| !events.contains(event)));
+        if events.len() > 1 {
+            let names = listed(events.iter().map(|event| quoted(alphabet.label(event))), "or");
+            return Err(Objection(
+                Code::UnknownEvent,
+                format!("the supervisor's event {} could be {names}", quoted(label)),
+                "put the table of names that ndsc wrote beside the file, as `FILE.tsv`".into(),
+            ));
+        }
+        events.pop().ok_or_else(|| unknown(label))
+    }
+
+    fn changed_names(&self) -> FxHashMap<String, Vec<NetworkEvent>> {
+        let model = self.alphabet.model;
+        let mut events: Vec<_> = model.event_ids().map(NetworkEvent::Plant).collect();
+        if let Some(commands) = model.channels.as_ref().map(|channels| &channels.control.commands) {
+            if commands.ids().nth(MAX_COMMANDS).is_some() {
+                return FxHashMap::default();
+            }
+            for suffix in [Suffix::In, Suffix::Out, Suffix::Loss] {
+                let command = |id| NetworkEvent::Command(commands.events(id).collect(), suffix);
+                let messages = model.event_ids().map(|id| NetworkEvent::Message(id, suffix));
+                let named = messages.chain(commands.ids().map(command));
+                events.extend(named.filter(|event| self.alphabet.absence(event).is_none()));
+            }
+        }
+        let mut changed = FxHashMap::<_, Vec<_>>::default();
+        for event in events {
+            let name = self.alphabet.label(&event).to_string();
+            if let Some(written) = self.spelling.written(&name).filter(|written| *written != name) {
+                changed.entry(written).or_default().push(event);
+            }
+        }
+        changed
+    }
+}
+
+pub fn unknown(label: &Label) -> Objection {
+    Objection(
+        Code::UnknownEvent,
+        format!("the supervisor has the event {}, which the model does not", quoted(label)),
+        "events are matched by name, or by the TCT number that `labels` or an export gives".into(),
+    )
+}
