@@ -30,15 +30,18 @@ const LADDER: [(&str, Option<(u64, u64)>); 20] = [
 ];
 
 pub fn run(is_wanted: &dyn Fn(Problem) -> bool, out: &mut dyn Write) -> Outcome<()> {
+    let rows = LADDER.map(|(problem, expected)| (Problem(problem), expected));
+    let rows: Vec<_> = rows.into_iter().filter(|&(problem, _)| is_wanted(problem)).collect();
+    if rows.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "\nladder\n")?;
     writeln!(
         out,
         "| problem | states | transitions | ms | MB | ns per transition | bytes per transition | `build`, ms |"
     )?;
     writeln!(out, "|---|--:|--:|--:|--:|--:|--:|--:|")?;
-    for (problem, expected) in LADDER.map(|(problem, expected)| (Problem(problem), expected)) {
-        if !is_wanted(problem) {
-            continue;
-        }
+    for (problem, expected) in rows {
         let timed = problem.time()?;
         if timed.size != expected {
             return Err(

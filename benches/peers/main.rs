@@ -18,6 +18,11 @@ use problem::{Problem, succeed};
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 fn main() -> Outcome<()> {
+    if let [_, first, answer, result, folder] = &env::args_os().collect::<Vec<_>>()[..]
+        && first == race::COMPARE
+    {
+        return race::compare(answer.as_ref(), result.as_ref(), folder.as_ref());
+    }
     let words: Vec<String> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let wants = |table: &str, problem: Problem| {
         words.iter().all(|word| word == table || problem.0.contains(word))
@@ -35,7 +40,6 @@ fn main() -> Outcome<()> {
             race::run(problems, &python()?, out)?;
         }
     }
-    writeln!(out, "\nladder\n")?;
     ladder::run(&|problem| wants("ladder", problem), out)
 }
 

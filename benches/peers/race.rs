@@ -1,11 +1,11 @@
 //! ndsc, TCT and libFAUDES on the same problems.
 
 use std::collections::HashMap;
-use std::fs;
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::Command;
+use std::{env, fs};
 
 use ndsc::Automaton;
 
@@ -91,7 +91,7 @@ fn race(problem: Problem, python: &Path, scratch: &Path) -> Outcome<Vec<Finish>>
     let (tct, faudes, answer) =
         (scratch.join("tct"), scratch.join("faudes"), scratch.join("answer.json"));
     problem.write("export", &["--to", "tct"], &tct)?;
-    let mut names = original_names(&tct);
+
     let routines = if fs::read_to_string(tct.join("NULL.txt"))?.trim().is_empty() {
         // `SupCon` needs no help with the marking, so it can have TCT's smaller spec.
         fs::create_dir(&faudes)?;
@@ -105,7 +105,7 @@ fn race(problem: Problem, python: &Path, scratch: &Path) -> Outcome<Vec<Finish>>
         problem.write("export", &["--to", "faudes"], &faudes)?;
         ["supscop", "SupConNorm"]
     };
-    let mut solved = Vec::new();
+    problem.write("emit", &["closed-loop"], &answer)?;
     let mut finishes = Vec::new();
     for (routine, folder) in routines.into_iter().zip([&tct, &faudes]) {
         let mut command = Command::new(python);
@@ -123,28 +123,33 @@ fn race(problem: Problem, python: &Path, scratch: &Path) -> Outcome<Vec<Finish>>
         let report = report.and_then(|report| {
             Some((report["seconds"].as_f64()?, folder.join(report["result"].as_str()?)))
         });
-        if routine == "SupConNorm" {
-            names = original_names(folder);
-        }
+
         finishes.push(match report {
             Some((seconds, result)) => {
-                solved.push((routine, result, names.clone()));
+                // In a process of its own, since what this one holds counts towards its children's peaks.
+                let mut compare = Command::new(env::current_exe()?);
+                let named_by = if routine == "SupConNorm" { &faudes } else { &tct };
+                succeed(compare.arg(COMPARE).args([&answer, &result, named_by]))
+                    .map_err(|error| format!("`{routine}` on {}: {error}", problem.0))?;
                 Finish::Solved { seconds, megabytes: run.megabytes }
             }
             None if run.status.signal() == Some(libc::SIGALRM) => Finish::TimedOut,
             None => Finish::Failed,
         });
     }
-    problem.write("emit", &["closed-loop"], &answer)?;
-    let own = read(&answer, &HashMap::new())?;
-    for (routine, result, names) in solved {
-        if !own.equals(&read(&result, &names)?) {
-            return Err(format!("`{routine}` has another answer to {}", problem.0).into());
-        }
-    }
     Ok(finishes)
 }
 
-fn read(path: &Path, names: &HashMap<String, String>) -> Outcome<Language> {
-    Ok(Language::of(&Automaton::read(path, &fs::read(path)?)?.0[0], names))
+/// The benchmark's own subcommand for [`compare`].
+pub const COMPARE: &str = "--compare";
+
+/// Fails unless a peer's result, under the names of an exported folder, has ndsc's languages.
+pub fn compare(answer: &Path, result: &Path, folder: &Path) -> Outcome<()> {
+    let read = |path, names: &_| -> Outcome<_> {
+        Ok(Language::of(&Automaton::read(path, &fs::read(path)?)?.0[0], names))
+    };
+    if read(answer, &HashMap::new())?.equals(&read(result, &original_names(folder))?) {
+        return Ok(());
+    }
+    Err("the answers differ".into())
 }

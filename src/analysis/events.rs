@@ -121,9 +121,30 @@ impl<'n> Events<'n> {
                 }
             });
         }
-        let alphabet = &self.network.alphabet;
+        let (model, alphabet) = (self.network.model, &self.network.alphabet);
+        let stem = if let Label::Suffixed(stem, _) = label { stem } else { label };
+        if let Label::Command(names) = stem
+            && let Some(events) = names
+                .iter()
+                .map(|name| self.by_name.get(&name.to_string()))
+                .collect::<Option<Vec<_>>>()
+        {
+            let mut events = events.into_iter().map(|&event| model.event(event));
+            return mistake.help(
+                match (&model.channels, events.find(|event| !event.controllable)) {
+                    (None, _) => "a model without channels has no commands".to_owned(),
+                    (_, Some(event)) => format!("{} is not controllable", quoted(&event.name)),
+                    _ => "the control channel's `commands` do not include it".to_owned(),
+                },
+            );
+        }
+        if let Some(member) = model.events.iter().find(|event| *event.name.base == stem.to_string())
+        {
+            return mistake
+                .help(format!("name one of the family, such as {}", quoted(&member.name)));
+        }
         let labels = alphabet.actions().take(MAX_NEAR_MISSES).map(|action| alphabet.label(action));
-        let bare = self.network.model.events.iter().map(|event| Label::Name(event.name.clone()));
+        let bare = model.events.iter().map(|event| Label::Name(event.name.clone()));
         let nearest = Speller::new(label).nearest(labels.chain(bare));
         Mistake { help: nearest.map(|name| format!("did you mean {}?", quoted(name))), ..mistake }
     }

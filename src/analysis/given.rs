@@ -9,7 +9,7 @@ use crate::ir::{DeclaredSupervisor, Model};
 use crate::network::{Action, Network};
 use crate::problem::{Problem, Target};
 
-/// `supervisor` or `reduced`, if there is one.
+/// The supervisor behind a target, if there is one. See [`Problem::compact`].
 pub fn synthesized<'n>(
     problem: &'n Problem,
     target: Target,

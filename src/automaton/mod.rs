@@ -20,10 +20,10 @@ pub use explore::explore;
 pub use graph::{Edge, EventId, Graph, Rows, StateId};
 pub use label::{Label, Name, Suffix};
 pub use minimize::minimize;
-pub use refine::refine;
+pub use refine::{pair, refine};
 pub use renumber::Renumbering;
 pub use subsets::determinize;
-pub use table::SliceTable;
+pub use table::{SliceTable, mix};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Event {

@@ -4,12 +4,10 @@
 //! its block is not looked at again. If many rounds go by, a round signs only the states with a
 //! successor that has just moved, so that long chains stay linear.
 
-use std::hash::BuildHasher;
-
+use hashbrown::HashTable;
 use rayon::prelude::*;
-use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Graph, SliceTable, StateId};
+use super::{Graph, SliceTable, StateId, mix};
 use crate::budget::{Limited, Pass};
 
 /// Below this many states in a round, threads cost more than they gain.
@@ -25,9 +23,15 @@ pub struct Partition {
     sizes: Vec<u32>,
 }
 
+/// Two numbers as one word of a signature.
+#[inline]
+pub fn pair(high: u32, low: u32) -> u64 {
+    u64::from(high) << 32 | u64::from(low)
+}
+
 /// The coarsest partition in which the states of a block have one signature. Each call of `signer`
 /// gives a function that describes a state through the blocks of all its successors, and no others.
-pub fn refine<S: FnMut(StateId, &[u32], &mut Vec<u32>)>(
+pub fn refine<S: FnMut(StateId, &[u32], &mut Vec<u64>)>(
     graph: &Graph,
     pass: &Pass,
     signer: impl Fn() -> S + Sync,
@@ -44,7 +48,7 @@ pub fn refine<S: FnMut(StateId, &[u32], &mut Vec<u32>)>(
     }
 }
 
-fn refine_by_hash<S: FnMut(StateId, &[u32], &mut Vec<u32>)>(
+fn refine_by_hash<S: FnMut(StateId, &[u32], &mut Vec<u64>)>(
     graph: &Graph,
     pass: &Pass,
     signer: &(impl Fn() -> S + Sync),
@@ -64,9 +68,9 @@ fn refine_by_hash<S: FnMut(StateId, &[u32], &mut Vec<u32>)>(
             let mut signature = Vec::new();
             for (&state, hash) in states.iter().zip(hashes) {
                 signature.clear();
-                signature.push(seed);
+                signature.push(pair(seed, partition.blocks[state.index()]));
                 sign(state, &partition.blocks, &mut signature);
-                *hash = FxBuildHasher.hash_one(&signature);
+                *hash = signature.iter().fold(0, |hash, &word| mix(hash ^ word));
             }
         };
         if stale.len() < PARALLEL_STATES {
@@ -109,7 +113,7 @@ impl Partition {
 
     fn is_stable(
         &self,
-        mut sign: impl FnMut(StateId, &[u32], &mut Vec<u32>),
+        mut sign: impl FnMut(StateId, &[u32], &mut Vec<u64>),
         pass: &Pass,
     ) -> Limited<bool> {
         let (mut signatures, mut signature) = (SliceTable::default(), Vec::new());
@@ -117,7 +121,7 @@ impl Partition {
         {
             pass.tick()?;
             signature.clear();
-            signature.push(self.blocks[state.index()]);
+            signature.push(self.blocks[state.index()].into());
             sign(state, &self.blocks, &mut signature);
             pass.hold(signatures.rows().items().len() + signature.len())?;
             signatures.insert(&signature);
@@ -126,12 +130,18 @@ impl Partition {
     }
 }
 
+struct Group {
+    hash: u64,
+    block: u32,
+    size: u32,
+}
+
 /// The buffers for splitting blocks into groups of equal hash.
 #[derive(Default)]
 struct Splitter {
     group_of: Vec<u32>,
-    /// Each group's block and size.
-    groups: Vec<(u32, u32)>,
+    groups: Vec<Group>,
+    index: HashTable<u32>,
     /// By block: how many of its states were signed, and the largest group among them.
     signed: Vec<(u32, u32)>,
 }
@@ -146,29 +156,35 @@ impl Splitter {
         moved: &mut Vec<StateId>,
     ) {
         let Partition { blocks, sizes } = partition;
-        let mut numbers = FxHashMap::with_capacity_and_hasher(
-            states.len().min(4 * sizes.len()),
-            Default::default(),
-        );
+        self.index.clear();
+        self.index.shrink_to(states.len(), |_| 0);
+        self.index.reserve(states.len(), |_| 0);
         for (state, &hash) in states.iter().zip(hashes) {
-            let block = blocks[state.index()];
-            let group =
-                *numbers.entry((block, (hash >> 32) as u32, hash as u32)).or_insert_with(|| {
-                    self.groups.push((block, 0));
-                    self.groups.len() as u32 - 1
-                });
-            self.groups[group as usize].1 += 1;
+            let (block, groups) = (blocks[state.index()], &mut self.groups);
+            let is_same = |&group: &u32| {
+                groups[group as usize].hash == hash && groups[group as usize].block == block
+            };
+            let group = self.index.find(hash, is_same).copied().unwrap_or_else(|| {
+                groups.push(Group { hash, block, size: 0 });
+                *self
+                    .index
+                    .insert_unique(hash, groups.len() as u32 - 1, |&group| {
+                        groups[group as usize].hash
+                    })
+                    .get()
+            });
+            groups[group as usize].size += 1;
             self.group_of.push(group);
         }
         self.signed.resize(sizes.len(), (0, 0));
-        for (group, &(block, size)) in self.groups.iter().enumerate() {
+        for (group, &Group { block, size, .. }) in self.groups.iter().enumerate() {
             let (total, largest) = &mut self.signed[block as usize];
-            if *total == 0 || size > self.groups[*largest as usize].1 {
+            if *total == 0 || size > self.groups[*largest as usize].size {
                 *largest = group as u32;
             }
             *total += size;
         }
-        for (group, (block, size)) in self.groups.iter_mut().enumerate() {
+        for (group, Group { block, size, .. }) in self.groups.iter_mut().enumerate() {
             let old = *block as usize;
             let keeps_number = self.signed[old] == (sizes[old], group as u32);
             self.signed[old].0 -= *size;
@@ -180,7 +196,7 @@ impl Splitter {
         }
         moved.clear();
         for (&state, group) in states.iter().zip(self.group_of.drain(..)) {
-            let block = self.groups[group as usize].0;
+            let block = self.groups[group as usize].block;
             if std::mem::replace(&mut blocks[state.index()], block) != block {
                 moved.push(state);
             }

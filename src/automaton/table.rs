@@ -21,6 +21,13 @@ impl<T> Default for SliceTable<T> {
     }
 }
 
+/// A hash of one word, and a step in hashing several.
+#[inline]
+pub fn mix(word: u64) -> u64 {
+    let wide = u128::from(word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    wide as u64 ^ (wide >> 64) as u64
+}
+
 /// The table looks at both the top and the bottom bits of a hash.
 fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)

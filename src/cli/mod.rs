@@ -24,6 +24,7 @@ mod memory;
 mod model;
 mod new;
 mod output;
+mod prompt;
 mod runs;
 mod simulate;
 mod stats;

@@ -16,7 +16,7 @@ use crate::budget::Budget;
 use crate::diagnostic::{FileId, Speller, quoted};
 use crate::figure::Format::Dot;
 use crate::figure::{Figure, Subject, TableFormat};
-use crate::formats::{self, Format, Kind, Spelling};
+use crate::formats::{self, Format, Imported, Kind, Spelling};
 use crate::ir::DeclaredSupervisor;
 use crate::lower::{self, Files};
 use crate::network::Network;
@@ -90,30 +90,41 @@ pub fn absence(name: &str, arguments: &str) -> (&'static str, String) {
 
 fn read(path: &Path, loaded: &Loaded) -> Result<DeclaredSupervisor, Failure> {
     let bytes = files::read(path)?;
-    let mut found = if Format::from_path(path) == Some(Format::Nds) {
-        declared_in(path, loaded)?
+    let adopt = |automata: Vec<Imported>, format| {
+        let is_alone = automata.len() == 1;
+        let spelling = Spelling::of(path, format, |table| Disk.read(table).ok());
+        (automata.into_iter())
+            .filter(|own| is_alone || own.kind == Some(Kind::Supervisor))
+            .map(|own| lower::adopt_supervisor(&loaded.model, &own.automaton, &spelling))
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(|why| Failure::input(format!("cannot run `{}`: {why}", path.display())))
+    };
+    let mut found = if bytes == loaded.source.bytes {
+        loaded.model.supervisors.clone()
+    } else if Format::from_path(path) == Some(Format::Nds) {
+        // `convert` calls an automaton a plant where its file does not say what it is.
+        match lower::automata(path, &bytes, &[], &Disk).model {
+            Some(own) if own.len() == 1 && own[0].kind != Some(Kind::Supervisor) => {
+                adopt(own, Format::Nds)?
+            }
+            _ => declared_in(path, loaded)?,
+        }
     } else {
         let contents = formats::read(path, &bytes).map_err(|error| {
             Failure::input(format!("cannot read `{}`: {error}", path.display()))
         })?;
-        contents
-            .warnings
-            .iter()
-            .for_each(|remark| output::warning(format!("`{}`: {remark}", path.display())));
-        let is_alone = contents.automata.len() == 1;
-        let automata = contents.automata.into_iter();
-        let spelling = Spelling::of(path, contents.format, |table| Disk.read(table).ok());
-        automata
-            .filter(|own| is_alone || own.kind == Some(Kind::Supervisor))
-            .map(|own| lower::adopt_supervisor(&loaded.model, &own.automaton, &spelling))
-            .collect::<Result<_, _>>()
-            .map_err(|why| Failure::input(format!("cannot run `{}`: {why}", path.display())))?
+        for remark in &contents.warnings {
+            output::warning(format!("`{}`: {remark}", path.display()));
+        }
+        adopt(contents.automata, contents.format)?
     };
     if found.len() != 1 {
         let message =
             format!("`{}` holds {}, and not one", path.display(), count(found.len(), "supervisor"));
-        return Err(Failure::input(message)
-            .help("to choose among several, `import` the file in the model and give a name"));
+        return Err(Failure::input(message).help(match found.len() {
+            0 => "a supervisor is written `supervisor Name { … }`",
+            _ => "give the name of one; the model must declare or `import` it",
+        }));
     }
     Ok(found.remove(0))
 }

@@ -1,11 +1,12 @@
 //! `ndsc simulate`.
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
 
 use fastrand::Rng;
 
 use super::model::ModelArgs;
 use super::output::{self, FormatArgs, ReportFormat};
+use super::prompt::Prompter;
 use super::runs::{self, ChartArgs};
 use super::{Answer, Failure, Outcome, files, limits};
 use crate::analysis::events::Events;
@@ -130,18 +131,11 @@ pub fn run(args: Args) -> Outcome {
 
 fn converse<'s>(mut session: Session<'s>, budget: &Budget) -> Result<Simulation<'s>, Failure> {
     let pass = budget.pass("simulate");
-    let (mut reply, mut line) = (Some(session.greeting()), Vec::new());
+    let (mut reply, mut prompter) = (Some(session.greeting()), Prompter::new());
     while let Some(text) = reply {
-        output::print(text + &session.prompt())?;
-        line.clear();
-        let read = io::stdin().lock().read_until(b'\n', &mut line);
-        let is_over =
-            read.map_err(|error| Failure::io("read", "standard input".as_ref(), &error))? == 0;
-        let line = String::from_utf8_lossy(&line);
-        if is_over || !io::stdin().is_terminal() {
-            output::print("\n")?;
-        }
-        reply = if is_over { None } else { session.answer(&line, &pass)? };
+        output::print(text)?;
+        let Some(line) = prompter.ask(&session.prompt())? else { break };
+        reply = session.answer(&line, &pass)?;
     }
     Ok(session.simulation)
 }

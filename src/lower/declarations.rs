@@ -300,8 +300,14 @@ impl<'a> Lowering<'a> {
                 None if params.is_empty() => "the model has no `param`".to_owned(),
                 None => format!("the model declares {}", listed(params.keys().map(quoted), "and")),
             };
-            let start = Span::new(FileId::MAIN, 0..0);
-            self.report.add(Diagnostic::new(Code::UnknownDefine, start, message).help(help));
+            let place = self
+                .unit
+                .param_declarations
+                .values()
+                .copied()
+                .min_by_key(|span| (span.file, span.start));
+            let place = place.unwrap_or(Span::new(FileId::MAIN, 0..0));
+            self.report.add(Diagnostic::new(Code::UnknownDefine, place, message).help(help));
         }
     }
 }

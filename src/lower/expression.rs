@@ -160,7 +160,17 @@ impl Evaluator<'_, '_> {
         }
         let variables = self.scope.bindings().map(|binding| &binding.variable.text);
         let near_miss = Speller::new(text).nearest(variables.chain(unit.params.keys()));
+        let plain = crate::automaton::Name::plain(text);
         let help = match self.states {
+            _ if matches!(&**text, "true" | "false") => {
+                "a parameter is an integer: write 1 or 0, and test it with `==`".to_owned()
+            }
+            Some(_) if unit.events.find(&plain).is_some() => {
+                format!("{written} is an event, which a rule forbids with `{text} needs …;`")
+            }
+            Some(_) if unit.owners.find(&plain).is_some() => {
+                format!("to ask for a state of {written}, write `{text}.state`")
+            }
             Some(_) => format!("a state is written with its automaton, as in `Plant.{text}`"),
             None => format!("declare it first: `param {text} = …;`"),
         };

@@ -11,6 +11,11 @@ use crate::syntax::ast::Role;
 use crate::syntax::spell_name;
 
 /// The names that mean a built-in target on the command line.
+const RENAME: &str = "rename it; names are case-sensitive, so a capital will do";
+
+/// What `--supervisor` takes besides targets.
+const BUILT_IN_SUPERVISORS: [&str; 3] = ["synthesized", "classical", "none"];
+
 pub const BUILT_IN_TARGETS: [&str; 13] = [
     "plant",
     "oc",
@@ -108,7 +113,18 @@ impl Lowering<'_> {
                 self.report.add(
                     Diagnostic::new(Code::BuiltInName, self.unit.owners[place].span, message)
                         .note("on the command line, the name means the built-in target")
-                        .help("rename it; names are case-sensitive, so a capital will do"),
+                        .help(RENAME),
+                );
+            }
+        }
+        for supervisor in self.unit.automata.iter().filter(|each| each.role == Role::Supervisor) {
+            let name = supervisor.name.to_string();
+            if BUILT_IN_SUPERVISORS.contains(&name.as_str()) {
+                let message = format!("`{name}` is also the name of a built-in supervisor");
+                self.report.add(
+                    Diagnostic::new(Code::BuiltInName, supervisor.span, message)
+                        .note("after `--supervisor`, the name means the built-in one")
+                        .help(RENAME),
                 );
             }
         }

@@ -82,12 +82,14 @@ impl<'m> Problem<'m> {
         }))
     }
 
-    /// `reduced`, or else `supervisor`, before its commands are spelled out.
+    /// The supervisor behind a target, before its commands are spelled out. Over a network the
+    /// closed loop is run under `reduced`, which can make the product far smaller, and never larger.
     pub fn compact(&self, target: Target, budget: &Budget) -> Limited<Option<&Supervisor>> {
-        Ok(match target {
-            Target::Reduced => self.reduced(budget)?.map(|reduced| &reduced.supervisor),
-            _ => self.solution(budget)?.map(|solution| &solution.supervisor),
-        })
+        let is_loop = matches!(target, Target::ClosedLoop | Target::Behaviour);
+        if target == Target::Reduced || is_loop && self.model.channels.is_some() {
+            return Ok(self.reduced(budget)?.map(|reduced| &reduced.supervisor));
+        }
+        Ok(self.solution(budget)?.map(|solution| &solution.supervisor))
     }
 
     fn reduced(&self, budget: &Budget) -> Limited<Option<&Reduced>> {
@@ -152,6 +154,7 @@ impl<'m> Problem<'m> {
             Target::DeclaredSupervisor(place) => Some(model.supervisors[place].to_automaton()),
             Target::Supervisor | Target::Reduced | Target::ClosedLoop | Target::Behaviour => {
                 let Some(solution) = self.solution(budget)? else { return Ok(None) };
+                let Some(compact) = self.compact(target, budget)? else { return Ok(None) };
                 let seen = || {
                     alphabet
                         .seen_actions()
@@ -162,13 +165,10 @@ impl<'m> Problem<'m> {
                 let plain = || model.events.iter().map(|event| event.to_event()).collect();
                 let (graph, events) = match target {
                     Target::ClosedLoop => {
-                        (solution.closed_loop(network, budget)?, alphabet.events())
+                        (solution.closed_loop(compact, network, budget)?, alphabet.events())
                     }
-                    Target::Behaviour => (solution.behaviour(network, budget)?, plain()),
-                    _ => {
-                        let Some(compact) = self.compact(target, budget)? else { return Ok(None) };
-                        (compact.spelled_out(&budget.pass("spell out"))?, seen())
-                    }
+                    Target::Behaviour => (solution.behaviour(compact, network, budget)?, plain()),
+                    _ => (compact.spelled_out(&budget.pass("spell out"))?, seen()),
                 };
                 Some(numbered(events, graph))
             }

@@ -28,6 +28,7 @@ pub const STATEMENT_WORDS: [&str; 18] = [
     "never",
 ];
 
+const PARAM_FORM: &str = "a parameter is declared as `param N = 2;`";
 const STATEMENT_FORMS: &str = "a transition is written `A -> B on e;`, and a setting `delay 1;`";
 
 const OPERATORS: [&str; 13] =
@@ -59,6 +60,7 @@ pub fn unreadable(token: Token, text: &str) -> Diagnostic {
         "≤" | "≥" | "≠" => "comparisons are written `<=`, `>=` and `!=`",
         "…" => "a range is written `1..N`",
         ":" => STATEMENT_FORMS,
+        "\\" => "TeX and paths go in double quotes, as in `a = \"\\alpha\";`",
         "#" => "a comment starts with `//`",
         "“" | "”" | "„" | "'" | "‘" | "’" => {
             "a string takes plain double quotes, and an unusual name takes backquotes"
@@ -255,6 +257,17 @@ impl SyntaxError<'_> {
                 "remove it: a statement ends in one `;`, and a block in none"
             }
             _ if self.expects_statement() => return None,
+            (TokenKind::Name, Some(Assign))
+                if ["const", "let", "var", "int"].contains(&self.text_of(self.first)) =>
+            {
+                PARAM_FORM
+            }
+            (_, Some(TokenKind::Keyword(Keyword::If)))
+                if self.expects(";") && self.expects(",") =>
+            {
+                "a transition has no guard; write a rule in a spec, as in `e needs Plant.state;`"
+            }
+            (_, Some(TokenKind::Arrow)) if self.expects(";") => STATEMENT_FORMS,
             (_, Some(Assign)) if self.expects("==") => "a comparison is written `==`",
             (_, Some(Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual))
                 if self.expects("+") =>
@@ -284,7 +297,7 @@ impl SyntaxError<'_> {
             {
                 "the members of a list are separated by commas, and a statement ends in `;`"
             }
-            (TokenKind::Keyword(Param), _) => "a parameter is declared as `param N = 2;`",
+            (TokenKind::Keyword(Param), _) => PARAM_FORM,
             (TokenKind::Keyword(For), _) => "a loop is written `for i in 1..N { … }`",
             (TokenKind::Keyword(Import), _) => "an import is written `import \"file.nds\";`",
             (TokenKind::Keyword(Initial), _) => "an automaton has one initial state: `initial A;`",

@@ -2,7 +2,9 @@
 //! tell apart only a few of their events.
 
 use super::engine::bits::{singletons, subsets};
-use crate::automaton::{Edge, EventId, Graph, Renumbering, SliceTable, StateId, minimize, refine};
+use crate::automaton::{
+    Edge, EventId, Graph, Renumbering, SliceTable, StateId, minimize, pair, refine,
+};
 use crate::budget::{Limited, Pass};
 use crate::ir::{Commands, LossyCommands, Model};
 
@@ -122,17 +124,17 @@ impl Supervisor {
         };
         let partition = refine(&self.graph, pass, || {
             let (mut table, this) = (Table::new(all), &self);
-            move |state, blocks: &[u32], signature: &mut Vec<u32>| {
+            move |state, blocks: &[u32], signature: &mut Vec<u64>| {
                 let (observations, _) = this.coding.split(this.graph.edges(state));
                 signature.extend(
                     observations
                         .iter()
-                        .flat_map(|edge| [edge.event.index() as u32, blocks[edge.target.index()]]),
+                        .map(|edge| pair(edge.event.index() as u32, blocks[edge.target.index()])),
                 );
                 let care = table.simplify(this, state, blocks, all);
-                signature.extend([u32::MAX, care]);
+                signature.push(pair(u32::MAX, care));
                 signature.extend(
-                    table.sends.iter().flat_map(|&(code, target)| [code, blocks[target.index()]]),
+                    table.sends.iter().map(|&(code, target)| pair(code, blocks[target.index()])),
                 );
             }
         })?;

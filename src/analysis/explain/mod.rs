@@ -75,7 +75,7 @@ pub fn explain(
             return Ok(Explanation { verdict, reply: None, account });
         }
     }
-    let supervisor = given::synthesized(problem, Target::Supervisor, budget)?;
+    let supervisor = given::synthesized(problem, Target::ClosedLoop, budget)?;
     let reply = budget.attempt(MAX_PROOF, |budget| {
         let pass = budget.pass("explain");
         let mut prover = Prover::new(network, &pass);

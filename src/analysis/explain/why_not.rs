@@ -10,6 +10,7 @@ use crate::analysis::space::{Space, Step};
 use crate::analysis::supervisor::Supervisor;
 use crate::automaton::EventId;
 use crate::budget::Limited;
+use crate::diagnostic::quoted;
 use crate::ir::Commands;
 use crate::network::{Action, Network};
 
@@ -79,6 +80,22 @@ fn choices(network: &Network, event: EventId) -> Vec<Action> {
     found.into_iter().map(Action::Send).collect()
 }
 
+/// Why an event can happen in no state at all, if the model's text shows that.
+fn ruled_out(network: &Network, event: EventId) -> Option<String> {
+    let model = network.model;
+    let mut owners = model.plants.iter().filter(|plant| plant.has_event(event));
+    if let Some(plant) =
+        owners.find(|plant| plant.graph.transitions().all(|(_, own, _)| own != event))
+    {
+        return Some(format!(
+            "{} has it in its alphabet, and on no transition",
+            quoted(&plant.name)
+        ));
+    }
+    let needs_command = model.channels.is_some() && model.event(event).controllable;
+    (needs_command && choices(network, event).is_empty()).then(|| "no command contains it".into())
+}
+
 impl<'n> Prover<'n, '_> {
     /// Why a supervisor lets no controllable event happen.
     pub fn idle(&mut self, supervisor: &Supervisor, account: &mut Account) -> Limited<()> {
@@ -113,6 +130,10 @@ impl<'n> Prover<'n, '_> {
             Action::Plant(event) => (Some(event), choices(network, event)),
             command => (None, vec![command]),
         };
+        if let Some(why) = wanted.and_then(|event| ruled_out(network, event)) {
+            account.say(format!("{name} is not refused, but cannot happen: {why}."));
+            return Ok(Reply::Impossible);
+        }
         if wanted.is_some() {
             let events = [&moments.events[..], &[question.action]].concat();
             if let Some((path, _)) = self.find(&moments, &events, |_, _| Ok(true))? {
@@ -138,7 +159,7 @@ impl<'n> Prover<'n, '_> {
                     "the closed loop never gets to where it could".to_owned()
                 }
                 Some(event) => plant_objection(network, run.last(), event)
-                    .unwrap_or_else(|| self.obstacle(&run, event, &options)),
+                    .unwrap_or_else(|| self.obstacle(&run, event)),
                 None => cannot_send(network, run.last()).unwrap_or_default(),
             };
             account.say(format!("{name} is not refused, but cannot happen: {why}."));
@@ -181,11 +202,9 @@ impl<'n> Prover<'n, '_> {
     }
 
     /// Why an event that the plant offers at the end of the run cannot be brought about.
-    fn obstacle(&self, run: &Run, event: EventId, options: &[Action]) -> String {
+    fn obstacle(&self, run: &Run, event: EventId) -> String {
         if !self.network.model.event(event).controllable {
             "it would have to wait for a message that the supervisor has yet to see".to_owned()
-        } else if options.is_empty() {
-            "no command contains it".to_owned()
         } else {
             cannot_send(self.network, run.last())
                 .unwrap_or("a command sent now would not be executed in time".to_owned())
@@ -239,14 +258,14 @@ impl<'n> Prover<'n, '_> {
         if let Err(stop) = outcome {
             account
                 .say(format!("The closed loop does not get that far: {}.", stop.message(network)));
+            if stop.is_refusal && matches!(stop.action, Action::Plant(_) | Action::Send(_)) {
+                let name = subject(network, stop.action);
+                account.say(format!("To learn why, end `--after` before it and ask about {name}."));
+            }
             return Ok(None);
         }
         if is_whole {
-            let run = simulation.run();
-            let states = run.states[1..].iter().map(|state| self.game.space.number(state.clone()));
-            moments.prefix = run.actions.iter().copied().zip(states).collect();
-            let state = self.game.space.number(run.last().clone());
-            moments.start = Pair { state, supervisor: simulation.supervisor_state() };
+            (moments.prefix, moments.start) = simulation.path_in(&mut self.game.space);
             moments.filler = if is_event { Filler::Messages } else { Filler::Nothing };
         } else {
             moments.events = events;

@@ -12,10 +12,10 @@ use serde::Serialize;
 pub use obstacle::plant_objection;
 pub use session::Session;
 
-use super::closed_loop::{self, Filler, Pattern};
+use super::closed_loop::{self, Filler, Pair, Pattern};
 use super::events::{self, Named};
 use super::run::{self, Ending, Run};
-use super::space::{Numbering, Space};
+use super::space::{Numbering, Space, Step};
 use super::supervisor::Supervisor;
 use crate::automaton::StateId;
 use crate::budget::{Limited, Pass};
@@ -179,15 +179,18 @@ impl<'s> Simulation<'s> {
         Ok(Ok(()))
     }
 
-    /// From the start, makes these events with as few as possible of the filler's between them.
+    /// From the state shown, makes these events with as few as possible of the filler's between them.
     pub fn fill(
         &mut self,
         events: &[Action],
         between: Filler,
         pass: &Pass,
     ) -> Limited<Result<(), Stop>> {
+        if self.shown().violation.is_some() {
+            return self.replay(events, pass);
+        }
         let mut space = Space::new(self.network);
-        let start = closed_loop::initial(&mut space, self.supervisor);
+        let (prefix, start) = self.path_in(&mut space);
         let mut search = |length: usize| {
             let pattern = Pattern { events: &events[..length], between, then: Filler::Nothing };
             closed_loop::shortest(&mut space, self.supervisor, start, pattern, pass, |_, _, _| {
@@ -203,19 +206,27 @@ impl<'s> Simulation<'s> {
             }
             length = made.midpoint(too_many);
         }
-        self.undo(self.actions.len());
-        let replayed = self.replay(&Run::lift(&mut space, &path).actions, pass)?;
+        let end = path.last().map_or(start.state, |step| step.1);
+        let run = Run::lift(&mut space, &[&prefix[..], &path].concat());
+        let replayed = self.replay(&run.actions[prefix.len()..], pass)?;
         let Some(&action) = events.get(made) else { return Ok(replayed) };
-        let objection = match action {
-            Action::Plant(event) if between == Filler::Messages => {
-                plant_objection(self.network, &self.shown().state, event)
-            }
-            _ => None,
+        if let Action::Plant(event) = action
+            && between == Filler::Messages
+            && let Some(why) = plant_objection(self.network, &self.shown().state, event)
+        {
+            return Ok(Err(Stop { place: made, action, why, is_refusal: false }));
+        }
+        let free = Supervisor::none(self.network);
+        let start = Pair { state: end, supervisor: free.initial() };
+        let pattern = Pattern { events: &[action], between, then: Filler::Nothing };
+        let found =
+            closed_loop::shortest(&mut space, &free, start, pattern, pass, |_, _, _| Ok(true));
+        let is_refusal = found?.is_some();
+        let why = match is_refusal {
+            true => "the supervisor does not allow it there",
+            false => "the network cannot bring it about there",
         };
-        let is_refusal = objection.is_none();
-        let why = objection
-            .unwrap_or("no run of the closed loop has it after the events before it".to_owned());
-        Ok(Err(Stop { place: made, action, why, is_refusal }))
+        Ok(Err(Stop { place: made, action, why: why.to_owned(), is_refusal }))
     }
 
     /// Makes up to `steps` random events, and stops at a violation. All the commands together are
@@ -264,8 +275,13 @@ impl<'s> Simulation<'s> {
         &self.now()[self.worst()].0
     }
 
-    pub fn supervisor_state(&self) -> StateId {
-        self.shown().supervisor
+    /// The events so far as a path of the space, and the pair at its end. None was a violation.
+    pub fn path_in(&self, space: &mut Space) -> (Vec<Step>, Pair) {
+        let Run { actions, states, .. } = self.run();
+        let states = states.into_iter().skip(1).map(|state| space.number(state));
+        let path: Vec<Step> = actions.into_iter().zip(states).collect();
+        let state = path.last().map_or_else(|| space.initial(), |step| step.1);
+        (path, Pair { state, supervisor: self.shown().supervisor })
     }
 
     /// The events so far, through states that lead to the one shown.

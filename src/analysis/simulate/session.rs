@@ -5,14 +5,13 @@ use fastrand::Rng;
 use super::Simulation;
 use super::view::MAX_LISTED;
 use crate::analysis::chart::chart;
-use crate::analysis::events::Events;
+use crate::analysis::events::{Events, Named};
 use crate::analysis::prose::{self, aligned, wrapped};
 use crate::budget::{Limited, Pass};
-use crate::network::Action;
 
 const HELP: &str = "\
 NUMBER       make that event of the list
-EVENTS       make these events, written as in a model
+EVENTS       make these events; bare plant events get their messages filled in
 undo [N]     take back the last N events (u)
 random [N]   make N random events (r)
 list         list every enabled event
@@ -52,9 +51,9 @@ impl<'s> Session<'s> {
         let (word, argument) = line.trim().split_once(' ').unwrap_or((line.trim(), "1"));
         let choice =
             word.trim_start_matches('#').parse::<usize>().ok().filter(|_| word == line.trim());
-        let actions: Vec<Action> =
+        let events: Vec<Named> =
             match (named, word.trim_start_matches(':'), argument.trim().parse()) {
-                (Ok(named), ..) => named.iter().map(|named| named.action).collect(),
+                (Ok(named), ..) => named,
                 (_, "quit" | "q" | "exit", _) => return Ok(None),
                 (_, "help" | "h" | "?", _) => return Ok(Some(HELP.to_owned())),
                 (_, "list", _) => return Ok(Some(self.screen(usize::MAX))),
@@ -87,7 +86,7 @@ impl<'s> Session<'s> {
                 (Err(mistake), ..) => {
                     let enabled = self.simulation.enabled();
                     match choice.map(|number| enabled.get(number.wrapping_sub(1))) {
-                        Some(Some(&action)) => vec![action],
+                        Some(Some(&action)) => vec![Named { action, is_bare: false }],
                         Some(None) => {
                             return Ok(Some(format!(
                                 "The list has {}.\n",
@@ -102,7 +101,7 @@ impl<'s> Session<'s> {
                     }
                 }
             };
-        let stop = self.simulation.replay(&actions, pass)?.err();
+        let stop = self.simulation.follow(&events, false, pass)?.err();
         let made = self.simulation.actions.get(before..).unwrap_or_default();
         let mut text = String::new();
         if !made.is_empty() {

@@ -7,6 +7,8 @@ use crate::ir::{Channels, Commands, Model, Order};
 
 /// From this many controllable events on, `commands all` costs much more than `commands single`.
 const MANY_EVENTS: usize = 3;
+/// A lone plant with fewer states is not what makes a network large.
+const MANY_STATES: usize = 10;
 
 /// The parts of a model that multiply its states, one line each.
 #[derive(Debug)]
@@ -23,26 +25,31 @@ impl Advice {
             in_plants.push(format!("lower a parameter with `-D`; they are {params}"));
         }
         let automata: Vec<_> = model.components().collect();
-        in_plants.push(match automata[..] {
-            [plant] => format!("make the plant smaller; it has {} states", plant.states.len()),
-            _ => format!(
+        match automata[..] {
+            [plant] if plant.states.len() < MANY_STATES && model.channels.is_some() => {}
+            [plant] => in_plants
+                .push(format!("make the plant smaller; it has {} states", plant.states.len())),
+            _ => in_plants.push(format!(
                 "use fewer or smaller automata; the states of all {} multiply",
                 automata.len()
-            ),
-        });
+            )),
+        }
         Advice { in_plants, in_channels: model.channels.iter().flat_map(in_channels).collect() }
     }
 
     /// The lines that bear on this pass. Allocates nothing.
     pub fn for_pass<'a>(&'a self, pass: &str) -> impl Iterator<Item = &'a str> + use<'a> {
-        let is_avoidable =
-            matches!(pass, "network" | "legal" | "expand" | "closed-loop" | "transformed problem");
-        let way_around =
-            "the target `supervisor` does not need this pass, and is usually far smaller";
+        let way_around = match pass {
+            "network" | "legal" | "expand" | "closed-loop" | "transformed problem" => {
+                Some("the target `supervisor` does not need this pass, and is usually far smaller")
+            }
+            "verify" => Some("`--supervisor reduced` is often much quicker than `supervisor`"),
+            _ => None,
+        };
         let has_channels = !matches!(pass, "plant" | "plants and specs");
         let lines =
             self.in_plants.iter().chain(self.in_channels.iter().filter(move |_| has_channels));
-        is_avoidable.then_some(way_around).into_iter().chain(lines.map(String::as_str))
+        way_around.into_iter().chain(lines.map(String::as_str))
     }
 }
 

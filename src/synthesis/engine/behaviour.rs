@@ -5,6 +5,7 @@ use super::nonblocking::Watched;
 use super::space::Space;
 use crate::automaton::{EventId, Graph, explore};
 use crate::budget::{Limited, Pass};
+use crate::network::counter;
 use crate::synthesis::supervisor::Supervisor;
 
 /// Every event of the channels is `hidden` in the result.
@@ -15,28 +16,34 @@ pub fn closed_loop<const W: usize>(
     pass: &Pass,
 ) -> Limited<Graph> {
     let (graph, coding) = (&supervisor.graph, supervisor.coding);
-    let start = space.initial()?;
-    let (closed_loop, _) =
-        explore(graph.initial().map(|at| (start, at)), pass, |&(point, at), successors| {
-            space.plant_steps(point, |event, next| successors.push((event, (next, at))));
-            space.uplink_steps(point, |seen, next| {
-                let follows = seen.map_or(Some(at), |seen| graph.step(at, seen));
-                successors.extend(follows.map(|at| (hidden, (next, at))));
-            });
-            // Events that the supervisor does not tell apart may still matter to this point.
-            let (care, relevant) =
-                (supervisor.care(at), space.futures.outlook(point.future).relevant.low());
-            let extra = coding.all.map_or(0, |_| relevant & !care);
-            for edge in graph.edges(at) {
-                let Some(code) = coding.code(edge.event) else { continue };
-                let codes = subsets(extra).map(|more| code | more);
-                for code in codes.filter(|&code| code != 0 || coding.all != Some(care | extra)) {
-                    space.controlled_steps(point, coding.event(code), |next| {
-                        successors.push((hidden, (next, edge.target)))
-                    })?;
-                }
+    // A reduced supervisor leaves it to the network to count its sends.
+    let send_bound = space.futures.places().channel.send_bound();
+    let point = space.initial()?;
+    let start = graph.initial().map(|at| (point, at, counter::RESET));
+    let (closed_loop, _) = explore(start, pass, |&(point, at, sends), successors| {
+        space.plant_steps(point, |event, next| successors.push((event, (next, at, sends))));
+        space.uplink_steps(point, |seen, next| match seen {
+            None => successors.push((hidden, (next, at, sends))),
+            Some(seen) => successors
+                .extend(graph.step(at, seen).map(|at| (hidden, (next, at, counter::RESET)))),
+        });
+        let Some(sends) = counter::count(send_bound, sends) else {
+            return Ok(space.is_marked(point));
+        };
+        // Events that the supervisor does not tell apart may still matter to this point.
+        let (care, relevant) =
+            (supervisor.care(at), space.futures.outlook(point.future).relevant.low());
+        let extra = coding.all.map_or(0, |_| relevant & !care);
+        for edge in graph.edges(at) {
+            let Some(code) = coding.code(edge.event) else { continue };
+            let codes = subsets(extra).map(|more| code | more);
+            for code in codes.filter(|&code| code != 0 || coding.all != Some(care | extra)) {
+                space.controlled_steps(point, coding.event(code), |next| {
+                    successors.push((hidden, (next, edge.target, sends)))
+                })?;
             }
-            Ok(space.is_marked(point))
-        })?;
+        }
+        Ok(space.is_marked(point))
+    })?;
     Ok(closed_loop)
 }

@@ -6,7 +6,7 @@ use hashbrown::hash_table::Entry;
 use super::futures::Future;
 use super::space::{Point, Space};
 use super::uplinks::UplinkId;
-use crate::automaton::StateId;
+use crate::automaton::{StateId, mix, pair};
 use crate::budget::Limited;
 
 struct Member {
@@ -24,9 +24,7 @@ pub struct Closure {
 }
 
 fn hash(uplink: UplinkId, state: StateId) -> u64 {
-    let mixed =
-        ((uplink.index() as u64) << 32 | state.index() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    mixed ^ mixed >> 32
+    mix(pair(uplink.index() as u32, state.index() as u32))
 }
 
 impl Closure {

@@ -92,25 +92,36 @@ fn is_wide(channels: &Channels) -> bool {
     channels.control.commands.mentioned().len() > 64
 }
 
+/// `supervisor` is any one that has the closed loop of the solution's own.
 impl Solution {
     /// The target `closed-loop`. Over a network it names each command, so it needs the true network.
-    pub fn closed_loop(&self, network: &Network, budget: &Budget) -> Limited<Graph> {
+    pub fn closed_loop(
+        &self,
+        supervisor: &Supervisor,
+        network: &Network,
+        budget: &Budget,
+    ) -> Limited<Graph> {
         let pass = budget.pass("closed-loop");
         let product = match network.model.channels {
-            None => {
-                Classical::new(network, &self.product).closed_loop(&self.supervisor.graph, &pass)?.0
-            }
-            Some(_) => closed_loop::product(network, &self.supervisor.spelled_out(&pass)?, &pass)?,
+            None => Classical::new(network, &self.product).closed_loop(&supervisor.graph, &pass)?.0,
+            Some(_) => closed_loop::product(network, &supervisor.spelled_out(&pass)?, &pass)?,
         };
         closed_loop::project(product, network.alphabet.len(), &pass)
     }
 
     /// The target `behaviour`.
-    pub fn behaviour(&self, network: &Network, budget: &Budget) -> Limited<Graph> {
+    pub fn behaviour(
+        &self,
+        supervisor: &Supervisor,
+        network: &Network,
+        budget: &Budget,
+    ) -> Limited<Graph> {
         let model = network.model;
-        let Some(channels) = &model.channels else { return self.closed_loop(network, budget) };
+        let Some(channels) = &model.channels else {
+            return self.closed_loop(supervisor, network, budget);
+        };
         let (pass, hidden) = (budget.pass("behaviour"), EventId::new(model.events.len()));
-        let (product, supervisor) = (&self.product, &self.supervisor);
+        let product = &self.product;
         let closed_loop = if is_wide(channels) {
             behaviour::closed_loop(
                 &mut Space::<WIDE>::new(model, channels, product, &pass)?,

@@ -6,7 +6,7 @@ use hashbrown::hash_table::Entry;
 use super::lookahead::Lookahead;
 use super::product::SINK;
 use super::tables::{Gate, Tables, bit};
-use crate::automaton::{Edge, EventId, Graph, StateId};
+use crate::automaton::{Edge, EventId, Graph, StateId, mix};
 use crate::budget::{Limited, Pass};
 use crate::network::{Locations, Network};
 
@@ -22,13 +22,8 @@ impl States {
     /// The state's number, or the sink if it is new and not `is_legal`.
     #[inline(always)]
     fn number(&mut self, state: &[u64], is_legal: impl FnOnce() -> bool) -> StateId {
-        let hash = |first: u64, rest: &[u64]| {
-            let mix = |word: u64| {
-                let wide = u128::from(word) * 0x9e37_79b9_7f4a_7c15;
-                wide as u64 ^ (wide >> 64) as u64
-            };
-            rest.iter().fold(mix(first), |hash, &word| mix(hash ^ word))
-        };
+        let hash =
+            |first: u64, rest: &[u64]| rest.iter().fold(mix(first), |hash, &word| mix(hash ^ word));
         let (words, width) = (&self.words, state.len());
         let rest = |id: StateId| &words[id.index() * width + 1..][..width - 1];
         let is_same = |&(first, id): &(u64, StateId)| {

@@ -32,15 +32,22 @@ fn check(source: &str, most_states: usize) -> Option<bool> {
     let behaviour = |budget: &Budget| {
         closed_loop::project(product.clone(), model.events.len(), &budget.pass("plain"))
     };
-    if let Some(behaviour) = budget.attempt(most_states, behaviour).unwrap() {
-        assert!(
-            solution.behaviour(&network, &budget).unwrap() == behaviour,
-            "another behaviour for\n{source}"
-        );
-    }
+    let behaviour = budget.attempt(most_states, behaviour).unwrap();
+    let closed_loop = |budget: &Budget| {
+        closed_loop::project(product.clone(), network.alphabet.len(), &budget.pass("plain"))
+    };
+    let closed_loop = budget.attempt(most_states / 10, closed_loop).unwrap();
     for effort in [40, usize::MAX] {
         let reduced = reduce_within(&network, &solution, effort, &pass).unwrap();
         assert!(effort < usize::MAX || !reduced.is_cut_short);
+        if let Some(behaviour) = &behaviour {
+            let own = solution.behaviour(&reduced.supervisor, &network, &budget).unwrap();
+            assert!(own == *behaviour, "another behaviour for\n{source}");
+        }
+        if let Some(closed_loop) = &closed_loop {
+            let own = solution.closed_loop(&reduced.supervisor, &network, &budget).unwrap();
+            assert!(own == *closed_loop, "another closed loop for\n{source}");
+        }
         let reduced = reduced.supervisor.spelled_out(&pass).unwrap();
         assert!(reduced.state_count() <= expected.state_count());
         assert!(
