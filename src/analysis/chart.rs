@@ -1,7 +1,7 @@
 //! A run as a sequence chart.
 
 use super::prose;
-use super::run::{Run, location};
+use super::run::Run;
 use crate::automaton::Name;
 use crate::figure::{Action as Drawn, Chart, Lane, Step};
 use crate::ir::Channels;
@@ -59,13 +59,12 @@ pub fn chart(network: &Network, title: &str, run: &Run) -> Chart {
                 }
             }
         };
-        let moved =
-            (0..model.plants.len()).filter(|&at| before.locations[at] != after.locations[at]);
-        let note = match run.discards(model, place) {
-            true => "thrown away".to_owned(),
-            false => moved.map(|at| location(model, after, at)).collect::<Vec<_>>().join(" "),
-        };
-        steps.push(Step { event: network.alphabet.label(action), action: drawn, note });
+        let places = model.plants.iter().zip(before.locations.iter().zip(&after.locations));
+        let moved = (places.filter(|(_, (from, to))| from != to))
+            .map(|(plant, (_, to))| (plant.name.clone(), plant.states[to.index()].clone()))
+            .collect();
+        let (event, is_discarded) = (network.alphabet.label(action), run.discards(model, place));
+        steps.push(Step { event, action: drawn, moved, is_discarded });
     }
     Chart { title: title.to_owned(), channels: lanes, steps, ending: prose::ending(run) }
 }

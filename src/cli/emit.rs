@@ -45,6 +45,12 @@ pub fn run(args: Args) -> Outcome {
     let (model, output) = (&loaded.model, args.output.as_deref());
     let format = args.format.chosen().unwrap_or_else(|| implied_format(output));
     format.check_output(output)?;
+    if !matches!(format, FileFormat::Figure(_)) && args.figure != FigureArgs::default() {
+        output::warning(format!(
+            "`{}` is no figure, so the flags for figures do nothing",
+            format.name()
+        ));
+    }
     let draw = |subject, format| {
         save_figure(&Figure::new(subject, model, &args.figure.options(), &budget), format, output)
     };

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 use crate::budget::Budget;
 use crate::figure::{Direction, Error, Options};
 
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug, Default, PartialEq)]
 #[command(next_help_heading = "Figures")]
 pub struct FigureArgs {
     /// Fit the figure into this width, such as 8.5cm, 85mm, 3.3in or 240pt
@@ -32,7 +32,7 @@ pub struct FigureArgs {
     layout: Layout,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Heading {
     #[value(alias = "tb")]
     Down,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::Options;
 use super::diagram::{Arrow, Diagram, Node};
@@ -169,7 +169,8 @@ struct Namer<'a> {
     numbers_commands: bool,
     /// The letters for a command, a set of commands and a set of events.
     letters: [Text; 3],
-    commands: IndexSet<&'a [Name]>,
+    /// Each with its place among the model's commands, or else in the figure.
+    commands: IndexMap<&'a [Name], usize>,
     command_sets: IndexSet<Text>,
     event_sets: IndexSet<Text>,
     uses_all: bool,
@@ -195,7 +196,7 @@ impl<'a> Namer<'a> {
                 notation.gamma(),
                 notation.free_letter(["Σ", "Λ", "Π"]),
             ],
-            commands: IndexSet::new(),
+            commands: IndexMap::new(),
             command_sets: IndexSet::new(),
             event_sets: IndexSet::new(),
             uses_all: false,
@@ -245,7 +246,11 @@ impl<'a> Namer<'a> {
             return vec![numbered(&self.letters[1], place)];
         }
         let name = |&command: &&'a [Name]| match self.numbers_commands {
-            true => numbered(&self.letters[0], self.commands.insert_full(command).0),
+            true => {
+                let next = self.commands.len();
+                let place = || self.notation.command_place(command).unwrap_or(next);
+                numbered(&self.letters[0], *self.commands.entry(command).or_insert_with(place))
+            }
             false => self.notation.command(command),
         };
         commands.iter().map(name).collect()
@@ -258,7 +263,7 @@ impl<'a> Namer<'a> {
         if self.uses_all {
             legend.push(explained(gamma.clone(), Text::words("all commands")));
         }
-        for (place, events) in self.commands.iter().enumerate() {
+        for (events, place) in self.commands.sorted_by(|_, a, _, b| a.cmp(b)) {
             legend.push(numbered(command, place).related('=', self.notation.command(events)));
         }
         for (place, members) in self.command_sets.into_iter().enumerate() {

@@ -45,6 +45,8 @@ const MAX_STEPS: usize = 300;
 const MAX_CELLS: usize = 2500;
 /// TeX cannot compute with lengths over 5.7 m, nor do PDF viewers show pages over 5 m.
 const MAX_SIDE: f64 = 14_000.0;
+/// The long side of A2. A larger figure draws a warning.
+const MAX_PAGE_CM: f64 = 59.4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -273,20 +275,20 @@ impl<'a> Figure<'a> {
     fn warnings(&self, format: Format) -> Result<Vec<String>, Error> {
         let (scene, scale) = (self.scene()?, self.scale()?);
         let mut warnings = Vec::new();
-        if scale < 1.0 {
+        let size = scene.bounds().size() * (2.54 / 72.0);
+        let fate = match scale < 1.0 {
+            true => Some(format!("was scaled to {:.0}% to fit", (scale * 100.0).floor())),
+            false => (size.x.max(size.y) > MAX_PAGE_CM).then(|| "fits no page".to_owned()),
+        };
+        if let Some(fate) = fate {
             let remedy = match self.subject {
                 Subject::Automaton(_) => {
                     "; `--hide-selfloops`, `--depth N` or short `tex` symbols make it smaller"
                 }
                 _ => "",
             };
-            warnings.push(format!(
-                "`{}` is {:.1} by {:.1} cm with type of {TEX_SIZE} pt, and was scaled to {:.0}% to fit{remedy}",
-                scene.title,
-                scene.bounds().size().x * 2.54 / 72.0,
-scene.bounds().size().y * 2.54 / 72.0,
-                (scale * 100.0).floor(),
-            ));
+            let size = format!("{:.1} by {:.1} cm with type of {TEX_SIZE} pt", size.x, size.y);
+            warnings.push(format!("`{}` is {size}, and {fate}{remedy}", scene.title));
         }
         let unknown = |text: &Text| match format {
             Format::Tikz => text.beyond_tex(),

@@ -76,6 +76,31 @@ impl<'a> Notation<'a> {
         self.free_letter(["Γ", "Θ", "Ξ"])
     }
 
+    /// The command's place among the model's, which is the same in every figure.
+    pub fn command_place(&self, events: &[Name]) -> Option<usize> {
+        let find =
+            |name| self.model.event_ids().find(|&event| self.model.event(event).name == name);
+        let events: Vec<_> = events.iter().cloned().map(find).collect::<Option<_>>()?;
+        Some(self.commands()?.find(&events)?.index())
+    }
+
+    /// A plant's state after its owner.
+    pub fn location(&self, owner: &Name, state: &Name) -> Text {
+        let label = Label::State { owner: owner.clone(), state: state.clone() };
+        self.name(owner) + Text::upright(".") + self.state(&label)
+    }
+
+    /// A message, whose names stand in backquotes.
+    pub fn sentence(&self, message: &str) -> Text {
+        let event =
+            |word: &str| self.model.events.iter().find(|event| event.name.to_string() == word);
+        let piece = |(place, piece): (usize, &str)| match event(piece) {
+            Some(event) if place % 2 == 1 => self.name(&event.name),
+            _ => Text::join(piece.split(' ').map(Text::words), &Body::Space.into()),
+        };
+        Text::join(message.split('`').enumerate().map(piece), &Text::default())
+    }
+
     /// Whether these distinct commands are all of the model's, and more than one.
     pub fn are_all(&self, commands: &[&[Name]]) -> bool {
         commands.len() > 1 && self.commands().is_some_and(|all| all.len() == commands.len())

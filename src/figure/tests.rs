@@ -216,7 +216,12 @@ fn chart() -> Chart {
         title: "run".into(),
         channels: vec![lane("Up", false), lane("Down", true)],
         steps: steps
-            .map(|(event, action)| Step { event: Label::plain(event), action, note: String::new() })
+            .map(|(event, action)| Step {
+                event: Label::plain(event),
+                action,
+                moved: Vec::new(),
+                is_discarded: false,
+            })
             .into(),
         ending: Some("blocked".into()),
     }

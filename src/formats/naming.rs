@@ -46,18 +46,33 @@ pub fn parse_name(text: &str) -> Name {
     indexed().unwrap_or_else(|| Name::plain(text))
 }
 
-/// `name` with only allowed characters: accents go, and `_` stands for each run of the others.
+/// `name` with only allowed characters: accents go, Greek letters are spelled out, and `_` stands for
+/// each run of the others.
 pub fn restrict(name: &str, role: Role, is_allowed: impl Fn(char) -> bool) -> String {
     let mended = if name.chars().all(&is_allowed) {
         name.to_owned()
     } else {
-        let bare: String = name.nfd().filter(|&letter| !is_combining_mark(letter)).collect();
+        let mut bare = String::new();
+        for letter in name.nfd().filter(|&letter| !is_combining_mark(letter)) {
+            match greek_name(letter) {
+                Some(word) => bare += &word,
+                None => bare.push(letter),
+            }
+        }
         // Without its braces, the command `{a}.in` would look like the plant's `a.in`.
         let command = (name.starts_with('{') && !is_allowed('{')).then_some("cmd");
         let words = bare.split(|letter| !is_allowed(letter)).filter(|word| !word.is_empty());
         command.into_iter().chain(words).collect::<Vec<_>>().join("_")
     };
     if mended.is_empty() { role.name().to_owned() } else { mended }
+}
+
+fn greek_name(letter: char) -> Option<String> {
+    const NAMES: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi \
+                         omicron pi rho sigma sigma tau upsilon phi chi psi omega";
+    let place = ('α'..='ω').position(|own| letter.to_lowercase().eq([own]))?;
+    let (first, rest) = NAMES.split(' ').nth(place)?.split_at(1);
+    Some(if letter.is_uppercase() { first.to_uppercase() } else { first.to_owned() } + rest)
 }
 
 /// Mends each name and keeps them apart. A name that needs no mending is served first.
@@ -143,5 +158,16 @@ impl Renamings {
 
     pub fn finish(self) -> io::Result<Option<Vec<u8>>> {
         self.0.map(Tsv::finish).transpose()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn letters_outside_ascii_keep_their_meaning() {
+        let mend = |name| restrict(name, Role::Event, |letter| letter.is_ascii_alphanumeric());
+        assert_eq!(["σ1", "Ωé", "ά", "中x"].map(mend), ["sigma1", "Omegae", "alpha", "x"]);
     }
 }

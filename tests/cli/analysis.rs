@@ -258,3 +258,53 @@ fn a_dialogue_takes_numbers_events_and_undo() {
         .prints("no event `nonsense`");
     assert!(run.stdout.ends_with("step 2> \n{enter[1]}.in\nstep 2> \n"), "{}", run.stdout);
 }
+
+#[test]
+fn a_dialogue_fills_in_the_messages_of_plant_events() {
+    let input = "enter[1]\nenter[2]\ncross[1] leave[1]\n";
+    ndsc_with_input(["simulate", &example("guideway.nds"), "--interactive"], input)
+        .succeeds()
+        .prints("{enter[1]}.in {enter[1]}.out enter[1].in\n")
+        .prints("`enter[2].in`, cannot happen: the supervisor does not allow it there")
+        .prints("Train[1].B");
+}
+
+/// Its supervisor has 7,942 states, and `reduced` has one.
+const FREE: &str = "controllable a; controllable unobservable b; uncontrollable u, v;
+    plant P { initial 0; marked 1; alphabet b; 0 -> 1 on a; 1 -> 0 on v, a; 0 -> 0 on u; }
+    observation channel { delay 2; order non_fifo; lossy v; }
+    control channel { delay 1; lossy {a}; }";
+
+#[test]
+fn the_closed_loop_is_run_under_the_reduced_supervisor() {
+    let flags = ["stats", "-", "behaviour", "--json", "--max-states", "500000"];
+    let report = ndsc_with_input(flags, FREE).succeeds().json();
+    assert_eq!(report["targets"]["behaviour"], json!({"states": 2, "transitions": 4, "marked": 1}));
+}
+
+#[test]
+fn why_not_names_what_the_model_itself_rules_out() {
+    let model = "controllable a, b, c, e[1..2]; uncontrollable u;
+        plant P { initial A; marked A; alphabet c; A -> B on a, b, e[*]; B -> A on u; }
+        control channel { commands {a}, {c}; }";
+    let why_not = |event| ndsc_with_input(["explain", "-", "--why-not", event], model);
+    why_not("b").succeeds().prints("no command contains it");
+    why_not("c").succeeds().prints("`P` has it in its alphabet, and on no transition");
+    why_not("{a,c}").exits(2).complains("`commands` do not include it");
+    why_not("{u}").exits(2).complains("`u` is not controllable");
+    why_not("e").exits(2).complains("such as `e[1]`");
+}
+
+#[test]
+fn a_supervisor_comes_from_the_model_itself_or_from_converted_text() {
+    let sandbox = Sandbox::new();
+    let model = "controllable 1; uncontrollable 2;
+        plant P { initial A; marked A; A -> B on 1; B -> A on 2; }
+        supervisor classical { initial X; X -> Y on 1; }";
+    sandbox.write("m.nds", model);
+    let verify = |file| sandbox.ndsc(["verify", "m.nds", "--supervisor", file]).succeeds();
+    verify("m.nds").complains("also the name of a built-in supervisor").prints("3 states");
+    sandbox.ndsc(["emit", "m.nds", "supervisor", "-o", "S.ADS"]).succeeds();
+    sandbox.ndsc(["convert", "S.ADS", "-o", "S.nds"]).succeeds();
+    verify("S.nds").prints("2 states");
+}

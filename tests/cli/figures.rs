@@ -375,3 +375,15 @@ fn the_page_works_offline_in_a_browser() {
         .iter()
         .for_each(|name| assert!(report["labels"].as_str().unwrap().contains(name), "{name}"));
 }
+
+#[test]
+fn a_command_has_one_number_in_all_figures() {
+    let legend = |target| {
+        let dot = ndsc(["emit", &example("trains.nds"), target, "--format", "tikz"]).succeeds();
+        let entries =
+            dot.stdout.split('$').filter(|it| it.starts_with("\\gamma_") && it.contains('='));
+        entries.map(str::to_owned).collect::<Vec<_>>()
+    };
+    assert_eq!(legend("supervisor").len(), 3);
+    assert_eq!(legend("supervisor"), legend("reduced"));
+}

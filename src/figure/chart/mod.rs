@@ -4,7 +4,8 @@
 mod scene;
 mod terminal;
 
-use crate::automaton::Label;
+use crate::automaton::{Label, Name};
+use crate::diagnostic::printable;
 
 #[derive(Clone, Debug, Default)]
 pub struct Chart {
@@ -27,8 +28,10 @@ pub struct Lane {
 pub struct Step {
     pub event: Label,
     pub action: Action,
-    /// Shown beside the step, unless empty.
-    pub note: String,
+    /// Each plant that has moved, with its new state.
+    pub moved: Vec<(Name, Name)>,
+    /// Whether it delivers a command that is thrown away.
+    pub is_discarded: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,15 +106,22 @@ impl Chart {
 }
 
 impl Step {
-    /// What became of the message, then the step's own note.
-    fn remark(&self, stay: Option<Stay>) -> String {
-        let fate = match (self.action, stay.map_or(0, |stay| stay.late)) {
-            (Action::Lose { .. }, _) => "lost".into(),
-            (Action::Deliver { .. }, 1) => "1 step late".into(),
-            (Action::Deliver { .. }, late @ 2..) => format!("{late} steps late"),
-            _ => String::new(),
+    /// What became of the message.
+    fn fate(&self, stay: Option<Stay>) -> String {
+        let journey = match (self.action, stay.map_or(0, |stay| stay.late)) {
+            (Action::Lose { .. }, _) => Some("lost".into()),
+            (Action::Deliver { .. }, 1) => Some("1 step late".into()),
+            (Action::Deliver { .. }, late @ 2..) => Some(format!("{late} steps late")),
+            _ => None,
         };
-        let between = if fate.is_empty() || self.note.is_empty() { "" } else { "; " };
-        format!("{fate}{between}{}", self.note)
+        let end = self.is_discarded.then(|| "thrown away".to_owned());
+        journey.into_iter().chain(end).collect::<Vec<_>>().join("; ")
+    }
+
+    /// That, or else where the plants have gone.
+    fn remark(&self, stay: Option<Stay>) -> String {
+        let moved = self.moved.iter().map(|(plant, state)| format!("{plant}.{state}"));
+        self.fate(stay)
+            + &moved.collect::<Vec<_>>().join(" ").chars().map(printable).collect::<String>()
     }
 }

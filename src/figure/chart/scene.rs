@@ -50,7 +50,10 @@ impl Chart {
         let (plant, supervisor) = (0.0, lifelines[last]);
         let track = |stay: &Stay| lifelines[stay.channel + 1] + TRACK * stay.track as f64;
 
-        let remark = |(step, &stay): (&super::Step, _)| Text::words(&step.remark(stay)).wrap(84.0);
+        let remark = |(step, &stay): (&super::Step, _)| {
+            let moved = step.moved.iter().map(|(plant, state)| notation.location(plant, state));
+            (Text::words(&step.fate(stay)) + Text::list(moved)).wrap(84.0)
+        };
         let remarks: Vec<Vec<Text>> = self.steps.iter().zip(&stays).map(remark).collect();
         let mut rows = vec![ROW];
         for remark in &remarks {
@@ -113,7 +116,7 @@ impl Chart {
         }
         if let Some(ending) = &self.ending {
             let (left, right) = (-half(0), (supervisor + half(last)).max(120.0));
-            let lines = Text::words(ending).wrap(right - left - 8.0);
+            let lines = notation.sentence(ending).wrap(right - left - 8.0);
             let corner = point(right, bottom + LINE * lines.len() as f64 + 4.0);
             scene.panel(Rect::between(point(left, bottom), corner), 12, &lines);
         }

@@ -65,7 +65,7 @@ pub fn export(
 ) -> Result<Folder, WriteError> {
     let spec = &*with_a_state(spec);
     let plant = &*match tool {
-        Tool::Tct => tct::with_goal(plant, spec, budget)?,
+        Tool::Tct => tct::plant(plant, spec, budget)?,
         _ => Cow::Borrowed(plant),
     };
     let mut folder = Folder::default();

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::automaton::{Automaton, StateLabels, explore};
+use crate::automaton::{Automaton, StateLabels, explore, minimize};
 use crate::budget::{Budget, Limited};
 use crate::diagnostic::quoted;
 use crate::formats::naming::{Tsv, bit};
@@ -11,10 +11,12 @@ use crate::formats::write::buffered;
 use crate::formats::{Folder, Format, TctLabels, WriteError};
 use crate::ir::Model;
 
-/// The plant, marked only where the spec is marked too. `supscop` also makes the marked language
-/// normal: it unmarks each string that looks like one that the plant marks and the spec does not,
-/// and can then lose the supervisor. The plant is unchanged when there is no such string.
-pub fn with_goal<'a>(
+/// A larger plant is minimised. A smaller one keeps the states of `network`, to compare by eye.
+const MAX_VERBATIM: usize = 2000;
+
+/// The plant that `supscop` needs, in fewer states if it has many: pitct has lost the supervisor of
+/// a plant of 10,020 states, and found it for the same language in 4,510.
+pub fn plant<'a>(
     plant: &'a Automaton,
     spec: &Automaton,
     budget: &Budget,
@@ -22,6 +24,23 @@ pub fn with_goal<'a>(
     if plant.events.iter().all(|event| event.observable) {
         return Ok(Cow::Borrowed(plant));
     }
+    let plant = with_goal(plant, spec, budget)?;
+    if plant.graph.state_count() <= MAX_VERBATIM {
+        return Ok(plant);
+    }
+    let plant = plant.into_owned();
+    let graph = minimize(plant.graph, &budget.pass("minimise"))?;
+    Ok(Cow::Owned(Automaton { graph, states: StateLabels::Numbered, ..plant }))
+}
+
+/// The plant, marked only where the spec is marked too. `supscop` also makes the marked language
+/// normal: it unmarks each string that looks like one that the plant marks and the spec does not,
+/// and can then lose the supervisor. The plant is unchanged when there is no such string.
+fn with_goal<'a>(
+    plant: &'a Automaton,
+    spec: &Automaton,
+    budget: &Budget,
+) -> Limited<Cow<'a, Automaton>> {
     let (network, monitor) = (&plant.graph, &spec.graph);
     let mut differs = false;
     // The monitor has no state once it has been violated.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{MAX_DES_LABEL, MAX_STATES};
+use super::MAX_DES_LABEL;
 use crate::automaton::{Automaton, Event, EventId, Graph, Label, StateId, StateLabels};
 use crate::formats::read::Warnings;
 use crate::formats::{Imported, Place, ReadError, Stated};
@@ -21,13 +21,13 @@ pub struct Listing {
 }
 
 impl Listing {
-    /// Allocates nothing. Only a file that is long enough to describe them may claim more states
-    /// than TCT takes.
+    /// Allocates nothing. Only a file that is long enough to describe them may claim many states.
     pub fn new(size: i128, file_length: usize, place: Place) -> Result<Listing, ReadError> {
-        let most = MAX_STATES.max(file_length.min(u32::MAX as usize));
+        const TAKEN_ON_TRUST: usize = 100_000;
+        let most = TAKEN_ON_TRUST.max(file_length.min(u32::MAX as usize));
         let Some(size) = usize::try_from(size).ok().filter(|&size| size <= most) else {
-            return place
-                .fail(format!("the file claims {size} states; TCT takes 0 to {MAX_STATES}"));
+            let why = if size < 0 { "" } else { ", and is far too short to describe them" };
+            return place.fail(format!("the file claims {size} states{why}"));
         };
         let (marked, transitions) = (Vec::new(), Vec::new());
         Ok(Listing { size, marks_all: false, has_spare: false, marked, transitions })

@@ -55,7 +55,9 @@ fn ads() {
     check(
         "ads",
         ads("4000000000", "*", ""),
-        &["error: line 3: the file claims 4000000000 states; TCT takes 0 to 2000000"],
+        &[
+            "error: line 3: the file claims 4000000000 states, and is far too short to describe them",
+        ],
     );
 }
 
@@ -71,7 +73,9 @@ fn des() {
     check(
         "des",
         classic_des(8, 1 << 40, 0),
-        &["error: byte 46: the file claims 1099511627776 states; TCT takes 0 to 2000000"],
+        &[
+            "error: byte 46: the file claims 1099511627776 states, and is far too short to describe them",
+        ],
     );
     let start = b"\x85\xa4name\xa6libtct\xa7version\xa32.0\xa4init\x00\xa4size\xce\xff\xff\xff\xff\xa6states";
     let with_states = |states: &[u8]| [start, states].concat();

@@ -68,6 +68,24 @@ fn a_computed_state_or_a_fraction_shows_the_way_out() {
 }
 
 #[test]
+fn habits_from_other_languages_get_the_right_help() {
+    for (slip, help) in [
+        ("spec S { never a; }", "`a needs …;`"),
+        ("spec S { never P == 1; }", "`P.state`"),
+        ("const X = 1;", "`param N = 2;`"),
+        ("param X = true;", "write 1 or 0"),
+        ("tex { a = \\alpha; }", "double quotes"),
+        ("plant Q { initial A; A -> B on a if P.A; }", "has no guard"),
+        ("plant Q { initial A; A -a-> B; }", "`A -> B on e;`"),
+    ] {
+        let text = format!("controllable a; plant P {{ initial A; A -> A on a; }} {slip}");
+        let found = compile("m.nds".as_ref(), text.as_bytes(), &[], &MemoryFiles::default());
+        let helps: Vec<_> = found.diagnostics.iter().filter_map(|it| it.help.as_ref()).collect();
+        assert!(helps.iter().any(|own| own.contains(help)), "{slip}: {helps:?}");
+    }
+}
+
+#[test]
 fn a_lost_token_draws_few_errors() {
     for token in tokens(Default::default(), GUIDEWAY) {
         let mut text = GUIDEWAY.to_owned();

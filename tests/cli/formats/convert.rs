@@ -141,7 +141,7 @@ fn without_its_table_a_supervisor_comes_back_unless_a_name_could_be_two() {
     for (format, file) in [("wmod", "S.wmod"), ("susyna", "S.cfg"), ("ads", "S.ADS")] {
         verify(&trains, format, file).succeeds();
     }
-    verify("m.nds", "wmod", "S.wmod").exits(2).complains("could be `α.out` or `β.out`");
+    verify("m.nds", "wmod", "S.wmod").exits(2).complains("could be `{a,b}.in` or `{a_b}.in`");
 }
 
 #[test]

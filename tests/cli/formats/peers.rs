@@ -17,6 +17,15 @@ fn the_exported_scripts_find_the_closed_loop_of_the_guideway() {
 }
 
 #[test]
+fn tct_solves_a_plant_that_it_gets_wrong_unless_minimised() {
+    let Some(python) = python() else { return };
+    let sandbox = Sandbox::new();
+    sandbox.ndsc(["export", &example("lost_commands.nds"), "--to", "tct", "-o", "."]).succeeds();
+    let run = Run::of(sandbox.command(&python).arg("solve.py"));
+    run.succeeds().prints("448 states, 1138 transitions");
+}
+
+#[test]
 fn the_peers_load_and_save_awkward_automata_unchanged() {
     let Some(python) = python() else { return };
     let sandbox = Sandbox::new();

@@ -2,7 +2,8 @@
 
 use super::{Dresser, are_twins, bounds};
 use crate::figure::geometry::{Point, Rect, Segment};
-use crate::figure::layout::route::Path;
+use crate::figure::layout::route::{LOOP_SPREAD, Path};
+use crate::figure::scene::Route;
 
 /// A label on a label or on a state.
 const OVERLAP: f64 = 2000.0;
@@ -53,6 +54,9 @@ impl Dresser<'_> {
                 let other = self.arrows[other];
                 let is_short = arrow.is_loop() || other.is_loop();
                 cost += meeting_cost(path, &reach, &drawn.path) * if is_short { 2.5 } else { 1.0 };
+                if arrow.is_loop() && are_twins(arrow, other) && is_on_top(path, &drawn.path) {
+                    cost += THROUGH;
+                }
                 let middle = |path: &Path| path.curves[path.curves.len() / 2].at(0.5);
                 if are_twins(arrow, other) && (middle(path) - middle(&drawn.path)).length() < 3.0 {
                     cost += THROUGH;
@@ -104,6 +108,13 @@ impl Dresser<'_> {
             before.x.max(after.x).max(0.0) * if self.measured.is_narrow { 0.06 } else { 0.015 };
         across + before.y.max(after.y).max(0.0) * 0.015
     }
+}
+
+/// Whether two loops of one state lie so close that their ticks and labels could be mixed up.
+fn is_on_top(own: &Path, other: &Path) -> bool {
+    let (Route::Loop(own), Route::Loop(other)) = (own.route, other.route) else { return false };
+    let apart = (own - other).abs();
+    apart.min(360.0 - apart) < 2.0 * LOOP_SPREAD + 5.0
 }
 
 fn strike_cost(label: &Rect, segments: &[Segment]) -> f64 {
