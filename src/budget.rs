@@ -1,7 +1,7 @@
 //! Limits on states, memory and time. Blow-up is an ordinary error: every pass reports its size
 //! here as it grows, and stops when told to.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -36,6 +36,14 @@ pub struct LimitReached {
 }
 
 pub type Limited<T> = Result<T, LimitReached>;
+
+/// The cell's value. Work that reaches a limit leaves the cell empty.
+pub fn cached<T>(cell: &OnceCell<T>, compute: impl FnOnce() -> Limited<T>) -> Limited<&T> {
+    match cell.get() {
+        Some(known) => Ok(known),
+        None => compute().map(|value| cell.get_or_init(|| value)),
+    }
+}
 
 impl fmt::Display for LimitReached {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -213,6 +213,27 @@ impl Graph {
         self.edges.items.iter_mut().for_each(|edge| edge.target = target(edge.target));
     }
 
+    /// The graph from its second state on, with every state marked, and without the edges into its
+    /// first state, which has none of its own. It takes no new memory.
+    pub fn without_sink(mut self) -> Graph {
+        let Rows { offsets, items } = &mut self.edges;
+        let (mut start, mut kept) = (0, 0);
+        offsets.remove(0);
+        for offset in &mut offsets[1..] {
+            for place in start..*offset as usize {
+                let Edge { event, target } = items[place];
+                items[kept] = Edge { event, target: StateId(target.0.wrapping_sub(1)) };
+                kept += usize::from(target.0 != 0);
+            }
+            start = std::mem::replace(offset, kept as u32) as usize;
+        }
+        items.truncate(kept);
+        items.shrink_to_fit();
+        self.marked.pop();
+        self.marked.fill(true);
+        self
+    }
+
     /// For each state, the sources of the transitions into it.
     pub fn predecessors(&self) -> Rows<StateId> {
         Rows::grouped(self.state_count(), || {

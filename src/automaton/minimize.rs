@@ -1,6 +1,6 @@
 //! Minimisation.
 
-use super::{Graph, Renumbering, StateId, pair, refine};
+use super::{Graph, Renumbering, Signature, StateId, pair, refine};
 use crate::budget::{Limited, Pass};
 
 /// The minimal graph with the closed and the marked language of a deterministic one. States are
@@ -8,10 +8,10 @@ use crate::budget::{Limited, Pass};
 pub fn minimize(graph: Graph, pass: &Pass) -> Limited<Graph> {
     let Some(initial) = graph.initial() else { return Ok(graph) };
     let partition = refine(&graph, pass, || {
-        |state, blocks: &[u32], signature: &mut Vec<u64>| {
-            signature.push(graph.is_marked(state).into());
+        |state, blocks: &[u32], signature: &mut Signature| {
+            signature.add([graph.is_marked(state).into()]);
             let edges = graph.edges(state).iter();
-            signature.extend(
+            signature.add(
                 edges.map(|edge| pair(edge.event.index() as u32, blocks[edge.target.index()])),
             );
         }

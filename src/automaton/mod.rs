@@ -20,7 +20,7 @@ pub use explore::explore;
 pub use graph::{Edge, EventId, Graph, Rows, StateId};
 pub use label::{Label, Name, Suffix};
 pub use minimize::minimize;
-pub use refine::{pair, refine};
+pub use refine::{Signature, pair, refine};
 pub use renumber::Renumbering;
 pub use subsets::determinize;
 pub use table::{SliceTable, mix};

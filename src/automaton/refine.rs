@@ -29,9 +29,27 @@ pub fn pair(high: u32, low: u32) -> u64 {
     u64::from(high) << 32 | u64::from(low)
 }
 
+/// What tells a state from others. Mostly its hash will do, and its words are not kept.
+pub enum Signature {
+    Hash(u64),
+    Words(Vec<u64>),
+}
+
+impl Signature {
+    #[inline(always)]
+    pub fn add(&mut self, words: impl IntoIterator<Item = u64>) {
+        match self {
+            Signature::Hash(hash) => {
+                *hash = words.into_iter().fold(*hash, |hash, word| mix(hash ^ word))
+            }
+            Signature::Words(own) => own.extend(words),
+        }
+    }
+}
+
 /// The coarsest partition in which the states of a block have one signature. Each call of `signer`
 /// gives a function that describes a state through the blocks of all its successors, and no others.
-pub fn refine<S: FnMut(StateId, &[u32], &mut Vec<u64>)>(
+pub fn refine<S: FnMut(StateId, &[u32], &mut Signature)>(
     graph: &Graph,
     pass: &Pass,
     signer: impl Fn() -> S + Sync,
@@ -48,7 +66,7 @@ pub fn refine<S: FnMut(StateId, &[u32], &mut Vec<u64>)>(
     }
 }
 
-fn refine_by_hash<S: FnMut(StateId, &[u32], &mut Vec<u64>)>(
+fn refine_by_hash<S: FnMut(StateId, &[u32], &mut Signature)>(
     graph: &Graph,
     pass: &Pass,
     signer: &(impl Fn() -> S + Sync),
@@ -65,12 +83,13 @@ fn refine_by_hash<S: FnMut(StateId, &[u32], &mut Vec<u64>)>(
         stale.retain(|&state| !partition.is_alone(state));
         hashes.resize(stale.len(), 0);
         let hash = |sign: &mut S, states: &[StateId], hashes: &mut [u64]| {
-            let mut signature = Vec::new();
             for (&state, hash) in states.iter().zip(hashes) {
-                signature.clear();
-                signature.push(pair(seed, partition.blocks[state.index()]));
+                let mut signature =
+                    Signature::Hash(mix(pair(seed, partition.blocks[state.index()])));
                 sign(state, &partition.blocks, &mut signature);
-                *hash = signature.iter().fold(0, |hash, &word| mix(hash ^ word));
+                if let Signature::Hash(own) = signature {
+                    *hash = own;
+                }
             }
         };
         if stale.len() < PARALLEL_STATES {
@@ -113,18 +132,20 @@ impl Partition {
 
     fn is_stable(
         &self,
-        mut sign: impl FnMut(StateId, &[u32], &mut Vec<u64>),
+        mut sign: impl FnMut(StateId, &[u32], &mut Signature),
         pass: &Pass,
     ) -> Limited<bool> {
-        let (mut signatures, mut signature) = (SliceTable::default(), Vec::new());
+        let (mut signatures, mut signature) = (SliceTable::default(), Signature::Words(Vec::new()));
         for state in (0..self.blocks.len()).map(StateId::new).filter(|&state| !self.is_alone(state))
         {
             pass.tick()?;
-            signature.clear();
-            signature.push(self.blocks[state.index()].into());
+            signature.add([self.blocks[state.index()].into()]);
             sign(state, &self.blocks, &mut signature);
-            pass.hold(signatures.rows().items().len() + signature.len())?;
-            signatures.insert(&signature);
+            if let Signature::Words(words) = &mut signature {
+                pass.hold(signatures.rows().items().len() + words.len())?;
+                signatures.insert(words);
+                words.clear();
+            }
         }
         Ok(signatures.len() == self.sizes.iter().filter(|&&size| size > 1).count())
     }

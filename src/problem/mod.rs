@@ -11,7 +11,7 @@ pub use target::Target;
 pub use transformed::Transformed;
 
 use crate::automaton::{Automaton, EventId, Graph, StateLabels};
-use crate::budget::{Budget, Limited};
+use crate::budget::{Budget, Limited, cached};
 use crate::formats::Tool;
 use crate::ir::Model;
 use crate::network::Network;
@@ -173,13 +173,6 @@ impl<'m> Problem<'m> {
                 Some(numbered(events, graph))
             }
         })
-    }
-}
-
-fn cached<T>(cell: &OnceCell<T>, compute: impl FnOnce() -> Limited<T>) -> Limited<&T> {
-    match cell.get() {
-        Some(known) => Ok(known),
-        None => compute().map(|value| cell.get_or_init(|| value)),
     }
 }
 

@@ -3,7 +3,7 @@
 
 use super::engine::bits::{singletons, subsets};
 use crate::automaton::{
-    Edge, EventId, Graph, Renumbering, SliceTable, StateId, minimize, pair, refine,
+    Edge, EventId, Graph, Renumbering, Signature, SliceTable, StateId, minimize, pair, refine,
 };
 use crate::budget::{Limited, Pass};
 use crate::ir::{Commands, LossyCommands, Model};
@@ -124,16 +124,16 @@ impl Supervisor {
         };
         let partition = refine(&self.graph, pass, || {
             let (mut table, this) = (Table::new(all), &self);
-            move |state, blocks: &[u32], signature: &mut Vec<u64>| {
+            move |state, blocks: &[u32], signature: &mut Signature| {
                 let (observations, _) = this.coding.split(this.graph.edges(state));
-                signature.extend(
+                signature.add(
                     observations
                         .iter()
                         .map(|edge| pair(edge.event.index() as u32, blocks[edge.target.index()])),
                 );
                 let care = table.simplify(this, state, blocks, all);
-                signature.push(pair(u32::MAX, care));
-                signature.extend(
+                signature.add([pair(u32::MAX, care)]);
+                signature.add(
                     table.sends.iter().map(|&(code, target)| pair(code, blocks[target.index()])),
                 );
             }

@@ -26,21 +26,6 @@ impl<'a> Classical<'a> {
     /// The supervisor before minimisation. Sets `happens` for the unobservable events that do.
     pub fn observer(&mut self, happens: &mut [bool], budget: &Budget) -> Limited<Graph> {
         let graph = &self.product.graph;
-        if self.events.len() == self.seen.len() && graph.is_deterministic() {
-            // A belief is one state, and the product has had its fixpoint.
-            let (mut observer, mut row) = (Graph::default(), Vec::new());
-            for state in graph.states().skip(1) {
-                let legal = graph.edges(state).iter().filter(|edge| edge.target != SINK);
-                row.extend(
-                    legal.map(|&edge| Edge {
-                        target: StateId::new(edge.target.index() - 1),
-                        ..edge
-                    }),
-                );
-                observer.push_state(true, &mut row);
-            }
-            return Ok(observer);
-        }
         let (observer, beliefs) = self.beliefs(&budget.pass("beliefs"))?;
         let pass = budget.pass("nonblocking");
         let anchors = self.product.anchors();

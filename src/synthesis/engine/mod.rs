@@ -28,6 +28,8 @@ mod tables;
 mod tests;
 mod uplinks;
 
+use std::cell::OnceCell;
+
 use classical::Classical;
 use product::Product;
 use space::Space;
@@ -35,8 +37,8 @@ use space::Space;
 use super::closed_loop;
 use super::supervisor::{Coding, Supervisor};
 use crate::automaton::{EventId, Graph, StateId};
-use crate::budget::{Budget, Limited, Pass};
-use crate::ir::{Channels, MAX_EVENTS_IN_COMMANDS};
+use crate::budget::{Budget, Limited, Pass, cached};
+use crate::ir::{Channels, MAX_EVENTS_IN_COMMANDS, Model};
 use crate::network::Network;
 
 /// Words in a set of events, for the rare model whose commands mention more than 64.
@@ -46,30 +48,30 @@ pub struct Solution {
     pub supervisor: Supervisor,
     /// By plant event: whether it ever happens in the closed loop.
     pub happens: Vec<bool>,
-    product: Product,
+    /// Empty if the supervisor was made of it, until it is needed again.
+    product: OnceCell<Product>,
 }
 
 /// `None` if there is no supervisor.
 pub fn solve(network: &Network, budget: &Budget) -> Limited<Option<Solution>> {
     let model = network.model;
     let Some(product) = Product::new(network, budget)? else { return Ok(None) };
-    let mut happens = vec![false; model.events.len()];
+    let (mut happens, kept) = (vec![false; model.events.len()], OnceCell::new());
     let (observer, care) = match &model.channels {
-        None => (Classical::new(network, &product).observer(&mut happens, budget)?, Vec::new()),
+        // A belief is one state, and the product has had its fixpoint.
+        None if is_fully_observed(model) => (product.graph.without_sink(), Vec::new()),
+        None => {
+            let mut classical = Classical::new(network, kept.get_or_init(|| product));
+            (classical.observer(&mut happens, budget)?, Vec::new())
+        }
         Some(channels) => {
-            let pass = budget.pass("beliefs");
+            let (product, pass) = (kept.get_or_init(|| product), budget.pass("beliefs"));
             let beliefs::Observer { graph, care } = if is_wide(channels) {
-                beliefs::observer(
-                    &mut Space::<WIDE>::new(model, channels, &product, &pass)?,
-                    &mut happens,
-                    &pass,
-                )?
+                let mut space = Space::<WIDE>::new(model, channels, product, &pass)?;
+                beliefs::observer(&mut space, &mut happens, &pass)?
             } else {
-                beliefs::observer(
-                    &mut Space::<1>::new(model, channels, &product, &pass)?,
-                    &mut happens,
-                    &pass,
-                )?
+                let mut space = Space::<1>::new(model, channels, product, &pass)?;
+                beliefs::observer(&mut space, &mut happens, &pass)?
             };
             (graph, care)
         }
@@ -82,10 +84,18 @@ pub fn solve(network: &Network, budget: &Budget) -> Limited<Option<Solution>> {
     // An observable event that happens can also be seen.
     let observable: Vec<EventId> =
         model.event_ids().filter(|&event| model.event(event).observable).collect();
-    for (_, seen, _) in supervisor.graph.transitions() {
-        observable.get(seen.index()).into_iter().for_each(|event| happens[event.index()] = true);
-    }
-    Ok(Some(Solution { supervisor, happens, product }))
+    let mut is_seen = vec![false; observable.len() + 1];
+    supervisor
+        .graph
+        .transitions()
+        .for_each(|(_, seen, _)| is_seen[seen.index().min(observable.len())] = true);
+    observable.iter().zip(is_seen).for_each(|(event, is_seen)| happens[event.index()] |= is_seen);
+    Ok(Some(Solution { supervisor, happens, product: kept }))
+}
+
+fn is_fully_observed(model: &Model) -> bool {
+    model.events.iter().all(|event| event.observable)
+        && model.plants.iter().all(|plant| plant.graph.is_deterministic())
 }
 
 fn is_wide(channels: &Channels) -> bool {
@@ -103,7 +113,11 @@ impl Solution {
     ) -> Limited<Graph> {
         let pass = budget.pass("closed-loop");
         let product = match network.model.channels {
-            None => Classical::new(network, &self.product).closed_loop(&supervisor.graph, &pass)?.0,
+            None => {
+                Classical::new(network, self.product(network, budget)?)
+                    .closed_loop(&supervisor.graph, &pass)?
+                    .0
+            }
             Some(_) => closed_loop::product(network, &supervisor.spelled_out(&pass)?, &pass)?,
         };
         closed_loop::project(product, network.alphabet.len(), &pass)
@@ -121,7 +135,7 @@ impl Solution {
             return self.closed_loop(supervisor, network, budget);
         };
         let (pass, hidden) = (budget.pass("behaviour"), EventId::new(model.events.len()));
-        let product = &self.product;
+        let product = self.product(network, budget)?;
         let closed_loop = if is_wide(channels) {
             behaviour::closed_loop(
                 &mut Space::<WIDE>::new(model, channels, product, &pass)?,
@@ -142,6 +156,11 @@ impl Solution {
 
     /// Without channels: each state of the supervisor with each event that it has to refuse.
     pub fn refusals(&self, network: &Network, pass: &Pass) -> Limited<Vec<(StateId, EventId)>> {
-        Classical::new(network, &self.product).refusals(&self.supervisor.graph, pass)
+        let product = self.product(network, pass.budget())?;
+        Classical::new(network, product).refusals(&self.supervisor.graph, pass)
+    }
+
+    fn product(&self, network: &Network, budget: &Budget) -> Limited<&Product> {
+        cached(&self.product, || Ok(Product::new(network, budget)?.expect("it has a supervisor")))
     }
 }

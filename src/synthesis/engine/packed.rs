@@ -1,7 +1,6 @@
 //! The plants and specs explored together, on states packed into words.
 
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 
 use super::lookahead::Lookahead;
 use super::product::SINK;
@@ -29,20 +28,18 @@ impl States {
         let is_same = |&(first, id): &(u64, StateId)| {
             first == state[0] && (width == 1 || *rest(id) == state[1..])
         };
-        match self
-            .index
-            .entry(hash(state[0], &state[1..]), is_same, |&(first, id)| hash(first, rest(id)))
-        {
-            Entry::Occupied(entry) => entry.get().1,
-            Entry::Vacant(_) if !is_legal() => SINK,
-            Entry::Vacant(entry) => {
-                let id = StateId::new(self.count);
-                entry.insert((state[0], id));
-                self.count += 1;
-                self.words.extend_from_slice(state);
-                id
-            }
+        let own = hash(state[0], &state[1..]);
+        if let Some(&(_, id)) = self.index.find(own, is_same) {
+            return id;
         }
+        if !is_legal() {
+            return SINK;
+        }
+        let id = StateId::new(self.count);
+        self.index.insert_unique(own, (state[0], id), |&(first, id)| hash(first, rest(id)));
+        self.count += 1;
+        self.words.extend_from_slice(state);
+        id
     }
 }
 
@@ -88,8 +85,7 @@ fn search<S: AsRef<[u64]> + AsMut<[u64]> + Clone>(
     let (mut graph, mut row) = (Graph::default(), Vec::new());
     graph.push_state(false, &mut row);
     let Ok(initial) = network.plant.watched_initial() else { return Ok(graph) };
-    let graphs: Vec<&Graph> =
-        network.model.components().map(|component| &component.graph).collect();
+
     let (mut next, width) = (state.clone(), state.as_ref().len());
     let mut states = States { count: 1, words: vec![0; width], index: HashTable::new() };
     tables.pack(&initial, state.as_mut());
@@ -116,7 +112,7 @@ fn search<S: AsRef<[u64]> + AsMut<[u64]> + Clone>(
                 {
                     add(SINK);
                 } else if effect.is_irregular {
-                    let at: Locations = (0..graphs.len()).map(before).collect();
+                    let at: Locations = (0..tables.fields.len()).map(before).collect();
                     network.plant.steps_on(&at, event, |mut after| {
                         let is_legal = network.plant.watch(&at, event, &mut after).is_ok();
                         tables.pack(&after, next.as_mut());
@@ -138,8 +134,7 @@ fn search<S: AsRef<[u64]> + AsMut<[u64]> + Clone>(
         }
         pass.reach(states.count - 1)?;
         pass.hold(graph.transition_count() + row.len())?;
-        let is_marked =
-            graphs.iter().enumerate().all(|(place, graph)| graph.is_marked(before(place)));
+        let is_marked = tables.marks.iter().all(|gate| gate.passed(state.as_ref()) != 0);
         graph.push_state(is_marked && !is_lost, &mut row);
     }
     Ok(graph)

@@ -9,6 +9,8 @@ use crate::ir::{Component, Expr, Model, RuleKind};
 
 /// An automaton with more states times events than this is stepped through its edges instead.
 const MOST_ENTRIES: usize = 1 << 22;
+/// The largest index of a table that several automata share.
+const MOST_JOINED: u64 = 0xff;
 
 /// Where an automaton's state lies in a packed state.
 #[derive(Clone, Copy)]
@@ -45,7 +47,7 @@ impl Mover {
     }
 }
 
-/// One automaton's say on a block of 64 events.
+/// The say of one automaton, or of a few, on a block of 64 events.
 pub struct Gate {
     field: Field,
     /// By state: the events that it has an edge for, or does not know.
@@ -56,6 +58,27 @@ impl Gate {
     #[inline]
     pub fn passed(&self, state: &[u64]) -> u64 {
         self.passed[self.field.get(state).index()]
+    }
+
+    /// One table for two gates whose fields lie close together, the other's above this one's.
+    fn joined(&self, other: &Gate) -> Option<Gate> {
+        let offset = other.field.shift.checked_sub(self.field.shift)?;
+        let mask = other.field.mask << offset | ((1 << offset) - 1);
+        if self.field.word != other.field.word || mask > MOST_JOINED {
+            return None;
+        }
+        let entry = |gate: &Gate, bits: u64| {
+            *gate.passed.get((bits & gate.field.mask) as usize).unwrap_or(&0)
+        };
+        let passed = (0..=mask).map(|bits| entry(self, bits) & entry(other, bits >> offset));
+        Some(Gate { field: Field { mask, ..self.field }, passed: passed.collect() })
+    }
+
+    fn add_to(self, gates: &mut Vec<Gate>) {
+        match gates.last_mut().and_then(|last| Some((last.joined(&self)?, last))) {
+            Some((joined, last)) => *last = joined,
+            None => gates.push(self),
+        }
     }
 }
 
@@ -83,6 +106,8 @@ pub struct Tables<'m> {
     /// Words in a packed state.
     pub width: usize,
     pub blocks: Vec<Block>,
+    /// They all pass something in a marked state.
+    pub marks: Vec<Gate>,
     /// By event.
     pub effects: Vec<Effect<'m>>,
 }
@@ -97,6 +122,7 @@ impl<'m> Tables<'m> {
         let mut tables = Tables {
             fields: Vec::new(),
             width: 1,
+            marks: Vec::new(),
             blocks: (0..model.events.len().div_ceil(64)).map(|_| Block::default()).collect(),
             effects: model.event_ids().map(|_| Effect::default()).collect(),
         };
@@ -111,6 +137,9 @@ impl<'m> Tables<'m> {
             tables.fields.push(field);
             tables.add_gates(component, field, place < model.plants.len(), pass)?;
             tables.add_movers(component, field);
+            let marked =
+                component.graph.states().map(|state| component.graph.is_marked(state).into());
+            Gate { field, passed: marked.collect() }.add_to(&mut tables.marks);
         }
         tables.add_checks(model, lookaheads);
         Ok(tables)
@@ -134,7 +163,7 @@ impl<'m> Tables<'m> {
             };
             let block = &mut self.blocks[events[0].index() / 64];
             let gates = if is_plant { &mut block.plants } else { &mut block.specs };
-            gates.push(Gate { field, passed: component.graph.states().map(passed).collect() });
+            Gate { field, passed: component.graph.states().map(passed).collect() }.add_to(gates);
         }
         Ok(())
     }
