@@ -152,3 +152,28 @@ pub fn shortest(
     }
     Ok(None)
 }
+
+/// A path from the initial state, and the pair at its end.
+pub type Approach = (Vec<Step>, Pair);
+
+/// As [`shortest`], from the first approach that can be carried on so. The result includes it.
+pub fn carry_on(
+    space: &mut Space,
+    supervisor: &Supervisor,
+    approaches: &[Approach],
+    pattern: Pattern,
+    pass: &Pass,
+    mut goal: impl FnMut(&mut Space, Pair) -> Limited<bool>,
+) -> Limited<Option<Approach>> {
+    for (prefix, start) in approaches {
+        let mut end = *start;
+        let path = shortest(space, supervisor, *start, pattern, pass, |space, _, pair| {
+            end = pair;
+            goal(space, pair)
+        })?;
+        if let Some(path) = path {
+            return Ok(Some(([&prefix[..], &path].concat(), end)));
+        }
+    }
+    Ok(None)
+}

@@ -105,16 +105,19 @@ impl<'n> Supervisor<'n> {
     /// The next state, unless the supervisor refuses the action. What it does not see or does not
     /// expect leaves it in place.
     pub fn follow(&self, at: StateId, action: Action) -> Option<StateId> {
-        let event = match (action, self.observations.binary_search(&action)) {
-            (Action::Send(command), _) => {
+        self.step(at, action).or_else(|| (!self.alphabet.is_controlled(action)).then_some(at))
+    }
+
+    /// The target of its transition on the action, if it has one.
+    pub fn step(&self, at: StateId, action: Action) -> Option<StateId> {
+        let event = match action {
+            Action::Send(command) => {
                 let code = self.care(at).map_or(command.0, |(_, care)| (command.0 + 1) & care);
                 self.observations.len() + code as usize
             }
-            (_, Ok(place)) => place,
-            _ => return Some(at),
+            _ => self.observations.binary_search(&action).ok()?,
         };
-        let next = self.graph.step(at, EventId::new(event));
-        next.or_else(|| (!self.alphabet.is_controlled(action)).then_some(at))
+        self.graph.step(at, EventId::new(event))
     }
 
     fn care(&self, at: StateId) -> Option<(u32, u32)> {

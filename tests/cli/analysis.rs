@@ -308,3 +308,35 @@ fn a_supervisor_comes_from_the_model_itself_or_from_converted_text() {
     sandbox.ndsc(["convert", "S.ADS", "-o", "S.nds"]).succeeds();
     verify("S.nds").prints("2 states");
 }
+
+#[test]
+fn a_large_proof_is_spelled_out_along_one_line_only() {
+    // The whole proof has over two million states.
+    let model = "-D N=4 -D SLOTS=2 -D LOSSES=1";
+    let more = ["--no-repairs", "--json", "--max-states", "600000"];
+    let report = on("explain", "line.nds", model, &more).succeeds().json();
+    assert_eq!(report["verdict"], "idle");
+    assert_eq!(report["runs"].as_array().unwrap().last().unwrap()["ends_in"], "violation");
+    assert_runs_replay(&report, "line.nds", model);
+}
+
+#[test]
+fn every_state_that_a_run_may_have_led_to_counts() {
+    let model = "controllable c; uncontrollable u, v; control channel { }
+        plant P { initial A; marked A; A -> B on c; A -> C on c; B -> A on u; C -> A on v; }";
+    let run = "{c}.in {c}.out c.in";
+    for event in ["u", "v"] {
+        let flags = ["explain", "-", "--after", run, "--why-not", event];
+        ndsc_with_input(flags, model).succeeds().prints("It happens in this run");
+    }
+}
+
+#[test]
+fn a_command_that_cannot_bring_an_event_about_does_not_allow_it() {
+    let model = "controllable unobservable a; controllable b;
+        plant P { initial A; marked A; A -> B on a; B -> C on b; }
+        control channel { execute last; commands {b}, {a,b}; }";
+    ndsc_with_input(["explain", "-", "--why-not", "b"], model)
+        .succeeds()
+        .prints("refuses every command that would bring about `b`");
+}

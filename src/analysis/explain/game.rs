@@ -3,10 +3,13 @@
 //! Beliefs are explored outwards from the one in question, and those not yet explored are taken to
 //! be fine. The fixpoint of synthesis then runs on that part, so whatever it drops is truly lost.
 //! The part doubles until the belief in question goes, which is seldom far into the whole.
+//!
+//! Where it is, a [`Guide`] is believed on the beliefs that it found to be lost before this one.
 
 use rustc_hash::FxHashSet;
 
 use super::fate::{Fate, Fates};
+use super::guide::{Guide, Hint};
 use crate::analysis::space::{Mask, Numbering, Space};
 use crate::automaton::{Rows, SliceTable, StateId};
 use crate::budget::{Limited, Pass};
@@ -32,6 +35,8 @@ pub enum Cause {
     Forced(Action, Belief),
     /// This state reaches no marked one, but through beliefs lost in earlier rounds.
     Blocks(StateId),
+    /// The guide says so. [`Game::refute`] finds the cause.
+    Hinted,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,17 +45,23 @@ pub struct Loss {
     pub cause: Cause,
 }
 
+impl Loss {
+    pub const HINTED: Loss = Loss { round: 0, cause: Cause::Hinted };
+}
+
 #[derive(Default)]
 struct Node {
     /// Sorted; `None` until explored. Of commands that are alike there is one, and a command that
     /// contains an unsafe one may be missing.
     moves: Option<Vec<(Action, Outcome)>>,
     loss: Option<Loss>,
+    hint: Hint,
 }
 
 pub struct Game<'n> {
     pub space: Space<'n>,
     pub fates: Fates,
+    guide: Option<Guide<'n>>,
     /// Sorted states. A pair's number is its place among all their items.
     beliefs: SliceTable<StateId>,
     nodes: Vec<Node>,
@@ -60,11 +71,12 @@ pub struct Game<'n> {
 }
 
 impl<'n> Game<'n> {
-    pub fn new(space: Space<'n>) -> Self {
+    pub fn new(space: Space<'n>, guide: Option<Guide<'n>>) -> Self {
         let fates = Fates::new(space.network.model);
         Game {
             space,
             fates,
+            guide,
             beliefs: SliceTable::default(),
             nodes: Vec::new(),
             links: Vec::new(),
@@ -74,14 +86,29 @@ impl<'n> Game<'n> {
 
     pub fn start(&mut self, pass: &Pass) -> Limited<Outcome> {
         let initial = self.space.initial();
-        self.close(&[initial], pass)
+        let outcome = self.close(&[initial], pass)?;
+        self.note(outcome, Guide::start);
+        Ok(outcome)
     }
 
     pub fn after(&mut self, belief: Belief, action: Action, pass: &Pass) -> Limited<Outcome> {
         let states = self.beliefs.row(belief).iter();
         let targets: Vec<StateId> =
             states.flat_map(|&state| self.space.after(state, action)).collect();
-        self.close(&targets, pass)
+        let (outcome, hint) = (self.close(&targets, pass)?, self.nodes[belief].hint);
+        self.note(outcome, |guide| guide.after(hint, action));
+        Ok(outcome)
+    }
+
+    fn note(&mut self, outcome: Outcome, hint: impl Fn(&Guide<'n>) -> Hint) {
+        if let (Outcome::Belief(belief), Some(guide)) = (outcome, &self.guide) {
+            self.nodes[belief].hint = self.nodes[belief].hint.or(hint(guide));
+        }
+    }
+
+    /// Its place in the guide's order, if the guide knows it to be lost.
+    pub fn rank(&self, belief: Belief) -> Option<u32> {
+        self.nodes[belief].hint.rank
     }
 
     pub fn loss(&self, belief: Belief) -> Option<Loss> {
@@ -122,27 +149,36 @@ impl<'n> Game<'n> {
 
     /// Explores until the belief is lost, or is known not to be.
     pub fn refute(&mut self, root: Belief, pass: &Pass) -> Limited<bool> {
+        if self.guide.is_some() {
+            // What was proved may rest on the hint about this very belief.
+            self.nodes.iter_mut().for_each(|node| node.loss = None);
+        }
+        let (bound, before) = (self.rank(root).unwrap_or(u32::MAX), self.pairs());
+
         while self.loss(root).is_none() {
-            let enough = FIRST_PART.max(2 * self.pairs());
+            let enough = before + FIRST_PART.max(2 * (self.pairs() - before));
             let (mut met, mut place, mut grew) = (Numbering::from_iter([root]), 0, false);
             while let Some(&belief) = met.get_index(place).filter(|_| self.pairs() < enough) {
                 if self.nodes[belief].moves.is_none() {
                     self.explore(belief, pass)?;
                     grew = true;
                 }
-                met.extend(
-                    self.successors(belief)
-                        .map(|(_, next)| next)
-                        .filter(|&next| self.loss(next).is_none()),
-                );
+                let hint = self.nodes[belief].hint;
+                for (action, next) in self.successors(belief).collect::<Vec<_>>() {
+                    self.note(Outcome::Belief(next), |guide| guide.after(hint, action));
+                    if next != root && self.rank(next).is_some_and(|rank| rank < bound) {
+                        self.nodes[next].loss.get_or_insert(Loss::HINTED);
+                    }
+                    met.extend(self.loss(next).is_none().then_some(next));
+                }
                 place += 1;
             }
-            if !grew {
-                return Ok(false);
-            }
             self.drop_lost(root, pass)?;
+            if !grew {
+                break;
+            }
         }
-        Ok(true)
+        Ok(self.loss(root).is_some())
     }
 
     fn pairs(&self) -> usize {
@@ -244,6 +280,7 @@ impl<'n> Game<'n> {
             }
         }
         moves.sort_unstable_by_key(|&(action, _)| action);
+
         self.nodes[belief].moves = Some(moves);
         pass.hold(self.links.len())
     }

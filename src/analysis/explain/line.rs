@@ -1,8 +1,11 @@
 //! One line of choices through the proof that a belief is lost: at each turn the supervisor does
 //! what a designer would try, until nothing is left to try.
 
+use std::cmp::Reverse;
+
 use super::fate::Fate;
-use super::game::{Belief, Cause, Game, Outcome};
+use super::game::{Belief, Cause, Game, Loss, Outcome};
+use super::guide::Guide;
 use crate::analysis::closed_loop::{self, Filler, Pair, Pattern};
 use crate::analysis::run::{Ending, Run, location};
 use crate::analysis::space::{Numbering, Space, Step};
@@ -30,10 +33,10 @@ pub struct Prover<'n, 'p> {
 }
 
 impl<'n, 'p> Prover<'n, 'p> {
-    pub fn new(network: &'n Network<'n>, pass: &'p Pass<'p>) -> Self {
+    pub fn new(network: &'n Network<'n>, guide: Option<Guide<'n>>, pass: &'p Pass<'p>) -> Self {
         Prover {
             network,
-            game: Game::new(Space::new(network)),
+            game: Game::new(Space::new(network), guide),
             pass,
             free: Supervisor::none(network),
         }
@@ -41,10 +44,17 @@ impl<'n, 'p> Prover<'n, 'p> {
 
     /// The turns that follow a history which no correct supervisor allows.
     pub fn turns(&mut self, mut history: Vec<Action>, mut belief: Belief) -> Limited<Vec<Turn>> {
-        assert!(self.game.refute(belief, self.pass)?, "synthesis refused what is not lost");
         let mut turns = Vec::new();
-        while let Some(loss) = self.game.loss(belief) {
+        loop {
+            let loss = self.game.loss(belief).unwrap_or(Loss::HINTED);
             let step = match loss.cause {
+                Cause::Hinted => {
+                    assert!(
+                        self.game.refute(belief, self.pass)?,
+                        "synthesis refused what is not lost"
+                    );
+                    continue;
+                }
                 Cause::Forced(action, next) => Some((action, Outcome::Belief(next))),
                 Cause::Blocks(state) => {
                     let turn = self.turn(&history, belief, state, loss.round)?;
@@ -139,20 +149,24 @@ impl<'n, 'p> Prover<'n, 'p> {
         })
     }
 
-    /// Ranks a choice that fails: by how long it holds out, and then by whether this state would
-    /// survive it.
+    /// Ranks a choice that fails: by how long it holds out, by whether this state would survive it,
+    /// and by how short the guide makes the rest of the line.
     fn promise(
         &mut self,
         state: StateId,
         action: Action,
         outcome: Outcome,
-    ) -> Limited<(Option<u32>, bool)> {
+    ) -> Limited<(Option<u32>, bool, Reverse<Option<u32>>)> {
         let Game { space, fates, .. } = &mut self.game;
         let targets = space.after(state, action);
         let survives = fates.worst(space, &targets, self.pass)?.is_none();
         Ok(match outcome {
-            Outcome::Belief(next) => (self.game.loss(next).map(|loss| loss.round), survives),
-            Outcome::Fatal(_) => (None, survives),
+            Outcome::Belief(next) => (
+                self.game.loss(next).map(|loss| loss.round),
+                survives,
+                Reverse(self.game.rank(next)),
+            ),
+            Outcome::Fatal(_) => (None, survives, Reverse(None)),
         })
     }
 

@@ -3,6 +3,7 @@
 mod account;
 mod fate;
 mod game;
+mod guide;
 mod line;
 mod why_not;
 
@@ -18,9 +19,13 @@ use super::summary::Status;
 use crate::budget::{Budget, Limited};
 use crate::diagnostic::{listed, quoted};
 use crate::problem::{Problem, Target, Verdict};
+use crate::synthesis::engine;
 use account::Account;
+use guide::Guide;
 use line::Prover;
 
+/// Up to this size the proof stands on its own. It then picks the more telling line of choices.
+const MAX_UNGUIDED: usize = 500_000;
 /// The size at which the search for a reason gives up: about 2 GB.
 const MAX_PROOF: usize = 20_000_000;
 
@@ -46,6 +51,15 @@ pub struct JsonExplanation<'r> {
 pub fn explain(
     problem: &Problem,
     question: Option<&Question>,
+    budget: &Budget,
+) -> Limited<Explanation> {
+    explain_within(problem, question, MAX_UNGUIDED, budget)
+}
+
+pub(super) fn explain_within(
+    problem: &Problem,
+    question: Option<&Question>,
+    max_unguided: usize,
     budget: &Budget,
 ) -> Limited<Explanation> {
     let (network, verdict) = (&problem.network, problem.verdict(budget)?);
@@ -76,9 +90,11 @@ pub fn explain(
         }
     }
     let supervisor = given::synthesized(problem, Target::ClosedLoop, budget)?;
-    let reply = budget.attempt(MAX_PROOF, |budget| {
+    let told = account.parts.len();
+    let mut prove = |losses: Option<&_>, budget: &Budget| {
         let pass = budget.pass("explain");
-        let mut prover = Prover::new(network, &pass);
+        let mut prover = Prover::new(network, losses.map(|it| Guide::new(network, it)), &pass);
+        account.parts.truncate(told);
         match (&supervisor, question) {
             (None, _) => prover.no_supervisor(&mut account).map(|()| None),
             (Some(supervisor), None) => prover.idle(supervisor, &mut account).map(|()| None),
@@ -86,7 +102,12 @@ pub fn explain(
                 prover.why_not(supervisor, question, &mut account).map(Some)
             }
         }
-    })?;
+    };
+    let mut reply = budget.attempt(max_unguided, |budget| prove(None, budget))?;
+    if reply.is_none() {
+        let losses = engine::losses(network, budget)?;
+        reply = budget.attempt(MAX_PROOF, |budget| prove(losses.as_ref(), budget))?;
+    }
     if reply.is_none() {
         account.say(format!(
             "The search for the reason gave up at {MAX_PROOF} states; try a smaller instance."

@@ -2,7 +2,7 @@
 
 use super::account::{Account, Part};
 use super::line::{Prover, enabling};
-use crate::analysis::closed_loop::{self, Filler, Pair, Pattern};
+use crate::analysis::closed_loop::{self, Approach, Filler, Pair, Pattern};
 use crate::analysis::events::{self, Events, Mistake, Named, subject};
 use crate::analysis::run::{Run, cannot_send};
 use crate::analysis::simulate::{Simulation, plant_objection};
@@ -48,12 +48,11 @@ pub enum Reply {
     NeverAsked,
 }
 
-/// The moments that a question is about: the ends of the paths that follow `prefix` and fit the
-/// rest.
+/// The moments that a question is about: the ends of the paths that follow one of `starts`
+/// and fit the rest.
 struct Moments<'s> {
     supervisor: &'s Supervisor<'s>,
-    prefix: Vec<Step>,
-    start: Pair,
+    starts: Vec<Approach>,
     events: Vec<Action>,
     filler: Filler,
 }
@@ -134,7 +133,8 @@ impl<'n> Prover<'n, '_> {
             account.say(format!("{name} is not refused, but cannot happen: {why}."));
             return Ok(Reply::Impossible);
         }
-        if wanted.is_some() {
+        // What the plant has done leaves open what was sent, and one way to go on is enough.
+        if wanted.is_some() || moments.filler == Filler::Messages {
             let events = [&moments.events[..], &[question.action]].concat();
             if let Some((path, _)) = self.find(&moments, &events, |_, _| Ok(true))? {
                 account.say(format!("{name} is not refused. It happens in this run:"));
@@ -181,20 +181,24 @@ impl<'n> Prover<'n, '_> {
                     .map(Action::Send),
             );
         }
-        if let Some(&choice) = allowed.first() {
-            account.say(format!(
-                "{name} is not refused. {when} the supervisor may send {}.",
-                subject(network, choice)
-            ));
-            if let Some(rest) = self.enabling(pair.state, choice, wanted)? {
+        let has_idle_command = !allowed.is_empty();
+        for choice in allowed {
+            let rest = self.enabling(pair.state, choice, wanted)?;
+            // A command with the event may be allowed only because it cannot bring the event about.
+            if wanted.is_some() && rest.is_none() {
+                continue;
+            }
+            let choice = subject(network, choice);
+            account.say(format!("{name} is not refused. {when} the supervisor may send {choice}."));
+            if let Some(rest) = rest {
                 account.show(Run::lift(&mut self.game.space, &[path, rest].concat()));
             }
             return Ok(Reply::Allowed);
         }
-        let what = if wanted.is_some() && network.model.channels.is_some() {
-            "every command with "
-        } else {
-            ""
+        let what = match (wanted.and(network.model.channels.as_ref()), has_idle_command) {
+            (None, _) => "",
+            (_, false) => "every command with ",
+            (_, true) => "every command that would bring about ",
         };
         account.say(format!("{when} the supervisor refuses {what}{name}."));
         self.refusal(&path, &useful, wanted, account)?;
@@ -227,7 +231,7 @@ impl<'n> Prover<'n, '_> {
         filler: Filler,
     ) -> Moments<'s> {
         let start = closed_loop::initial(&mut self.game.space, supervisor);
-        Moments { supervisor, prefix: Vec::new(), start, events, filler }
+        Moments { supervisor, starts: vec![(Vec::new(), start)], events, filler }
     }
 
     /// `after` may be what the supervisor has seen, what the plant has done, or a whole run.
@@ -265,7 +269,7 @@ impl<'n> Prover<'n, '_> {
             return Ok(None);
         }
         if is_whole {
-            (moments.prefix, moments.start) = simulation.path_in(&mut self.game.space);
+            moments.starts = simulation.approaches(&mut self.game.space);
             moments.filler = if is_event { Filler::Messages } else { Filler::Nothing };
         } else {
             moments.events = events;
@@ -277,22 +281,11 @@ impl<'n> Prover<'n, '_> {
         &mut self,
         moments: &Moments,
         events: &[Action],
-        mut goal: impl FnMut(&mut Space, Pair) -> Limited<bool>,
-    ) -> Limited<Option<(Vec<Step>, Pair)>> {
-        let pattern = Pattern { events, between: moments.filler, then: moments.filler };
-        let (space, mut end) = (&mut self.game.space, moments.start);
-        let path = closed_loop::shortest(
-            space,
-            moments.supervisor,
-            moments.start,
-            pattern,
-            self.pass,
-            |space, _, pair| {
-                end = pair;
-                goal(space, pair)
-            },
-        )?;
-        Ok(path.map(|path| ([&moments.prefix[..], &path].concat(), end)))
+        goal: impl FnMut(&mut Space, Pair) -> Limited<bool>,
+    ) -> Limited<Option<Approach>> {
+        let Moments { supervisor, ref starts, filler, .. } = *moments;
+        let pattern = Pattern { events, between: filler, then: filler };
+        closed_loop::carry_on(&mut self.game.space, supervisor, starts, pattern, self.pass, goal)
     }
 
     /// The first moment at which some of the options would take effect, with those options. One at

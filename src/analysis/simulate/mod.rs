@@ -12,7 +12,7 @@ use serde::Serialize;
 pub use obstacle::plant_objection;
 pub use session::Session;
 
-use super::closed_loop::{self, Filler, Pair, Pattern};
+use super::closed_loop::{self, Approach, Filler, Pair, Pattern};
 use super::events::{self, Named};
 use super::run::{self, Ending, Run};
 use super::space::{Numbering, Space, Step};
@@ -179,36 +179,34 @@ impl<'s> Simulation<'s> {
         Ok(Ok(()))
     }
 
-    /// From the state shown, makes these events with as few as possible of the filler's between them.
+    /// Makes these events with as few as possible of the filler's between them.
     pub fn fill(
         &mut self,
         events: &[Action],
         between: Filler,
         pass: &Pass,
     ) -> Limited<Result<(), Stop>> {
-        if self.shown().violation.is_some() {
-            return self.replay(events, pass);
-        }
         let mut space = Space::new(self.network);
-        let (prefix, start) = self.path_in(&mut space);
+        let starts = self.approaches(&mut space);
+        let Some(mut found) = starts.first().cloned() else { return self.replay(events, pass) };
         let mut search = |length: usize| {
             let pattern = Pattern { events: &events[..length], between, then: Filler::Nothing };
-            closed_loop::shortest(&mut space, self.supervisor, start, pattern, pass, |_, _, _| {
+            closed_loop::carry_on(&mut space, self.supervisor, &starts, pattern, pass, |_, _| {
                 Ok(true)
             })
         };
-        let (mut made, mut path, mut too_many) = (0, Vec::new(), events.len() + 1);
+        let (mut made, mut too_many) = (0, events.len() + 1);
         let mut length = events.len();
         while made < length {
             match search(length)? {
-                Some(longer) => (made, path) = (length, longer),
+                Some(longer) => (made, found) = (length, longer),
                 None => too_many = length,
             }
             length = made.midpoint(too_many);
         }
-        let end = path.last().map_or(start.state, |step| step.1);
-        let run = Run::lift(&mut space, &[&prefix[..], &path].concat());
-        let replayed = self.replay(&run.actions[prefix.len()..], pass)?;
+        let (path, end) = found;
+        let run = Run::lift(&mut space, &path);
+        let replayed = self.replay(&run.actions[self.actions.len()..], pass)?;
         let Some(&action) = events.get(made) else { return Ok(replayed) };
         if let Action::Plant(event) = action
             && between == Filler::Messages
@@ -217,7 +215,7 @@ impl<'s> Simulation<'s> {
             return Ok(Err(Stop { place: made, action, why, is_refusal: false }));
         }
         let free = Supervisor::none(self.network);
-        let start = Pair { state: end, supervisor: free.initial() };
+        let start = Pair { supervisor: free.initial(), ..end };
         let pattern = Pattern { events: &[action], between, then: Filler::Nothing };
         let found =
             closed_loop::shortest(&mut space, &free, start, pattern, pass, |_, _, _| Ok(true));
@@ -275,23 +273,32 @@ impl<'s> Simulation<'s> {
         &self.now()[self.worst()].0
     }
 
-    /// The events so far as a path of the space, and the pair at its end. None was a violation.
-    pub fn path_in(&self, space: &mut Space) -> (Vec<Step>, Pair) {
-        let Run { actions, states, .. } = self.run();
-        let states = states.into_iter().skip(1).map(|state| space.number(state));
-        let path: Vec<Step> = actions.into_iter().zip(states).collect();
-        let state = path.last().map_or_else(|| space.initial(), |step| step.1);
-        (path, Pair { state, supervisor: self.shown().supervisor })
+    /// The events so far as paths of the space, one to each possibility that has had no violation.
+    pub fn approaches(&self, space: &mut Space) -> Vec<Approach> {
+        let sound = self.now().iter().enumerate().filter(|(_, (now, _))| now.violation.is_none());
+        let approach = |(place, (now, _)): (usize, &(Possibility, _))| {
+            let states = self.states_to(place).into_iter().skip(1).map(|state| space.number(state));
+            let path: Vec<Step> = self.actions.iter().copied().zip(states).collect();
+            let state = path.last().map_or_else(|| space.initial(), |step| step.1);
+            (path, Pair { state, supervisor: now.supervisor })
+        };
+        sound.map(approach).collect()
     }
 
-    /// The events so far, through states that lead to the one shown.
-    pub fn run(&self) -> Run {
-        let (mut states, mut place) = (Vec::new(), self.worst());
+    /// The states on the way to one of the possibilities.
+    fn states_to(&self, mut place: usize) -> Vec<State> {
+        let mut states = Vec::new();
         for layer in self.layers.iter().rev() {
             states.push(layer[place].0.state.clone());
             place = layer[place].1;
         }
         states.reverse();
+        states
+    }
+
+    /// The events so far, through states that lead to the one shown.
+    pub fn run(&self) -> Run {
+        let states = self.states_to(self.worst());
         let run = Run {
             actions: self.actions.clone(),
             states,

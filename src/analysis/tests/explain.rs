@@ -4,17 +4,23 @@ use fastrand::Rng;
 
 use super::*;
 use crate::analysis::events::Named;
-use crate::analysis::explain::{Question, Reply, explain};
+use crate::analysis::explain::{Explanation, Question, Reply, explain_within};
 use crate::analysis::given;
 use crate::analysis::repair::{Origin, Repairs, repairs};
 use crate::lower::{self, MemoryFiles};
 use crate::problem::Verdict;
 
+/// Every other case takes the way of a large problem.
+fn explain(case: &Case, question: Option<&Question>) -> Explanation {
+    let max_unguided = if case.seed.is_multiple_of(2) { 0 } else { usize::MAX };
+    explain_within(case.problem, question, max_unguided, case.budget).unwrap()
+}
+
 #[test]
 fn every_failure_is_explained_by_true_runs() {
     let mut explained = [0; 3];
     for_each_case(&ALL_SHAPES, 150, |case| {
-        let explanation = explain(case.problem, None, case.budget).unwrap();
+        let explanation = explain(case, None);
         explanation.runs().for_each(|run| assert_true_run(case, run, false));
         let fails = explanation.runs().any(|run| run.ending != Ending::Nothing);
         assert!(fails || explanation.verdict != Verdict::None);
@@ -51,8 +57,7 @@ fn a_refusal_is_claimed_only_where_the_supervisor_refuses() {
                 let after = moment.as_ref().map(|events| {
                     events.iter().map(|&action| Named { action, is_bare: false }).collect()
                 });
-                let explanation =
-                    explain(problem, Some(&Question { after, action }), budget).unwrap();
+                let explanation = explain(case, Some(&Question { after, action }));
                 explanation.runs().for_each(|run| assert_true_run(case, run, false));
                 let reply = explanation.reply.unwrap();
                 assert_ne!(reply, Reply::NeverAsked);

@@ -11,22 +11,28 @@ use super::hidden::HiddenEvents;
 use super::nonblocking;
 use super::space::{Point, Space};
 use super::uplinks::UplinkId;
-use crate::automaton::{Edge, EventId, Graph, SliceTable, StateId};
+use crate::automaton::{Edge, EventId, SliceTable, StateId};
 use crate::budget::{Limited, Pass};
 use crate::network::counter;
+use crate::synthesis::supervisor::Supervisor;
 
-/// The supervisor before minimisation, and which events matter to each of its states.
-pub struct Observer {
-    pub graph: Graph,
-    pub care: Vec<u32>,
+/// The safe beliefs, as far as the search has to look.
+pub struct Safe<'a> {
+    explored: Explored,
+    care: Vec<u32>,
+    waiting: Vec<(Point, StateId)>,
+    hidden: HiddenEvents<'a>,
 }
 
-/// Sets `happens` for the unobservable events that do.
-pub fn observer<const W: usize>(
-    space: &mut Space<W>,
-    happens: &mut [bool],
-    pass: &Pass,
-) -> Limited<Observer> {
+/// The beliefs that were looked at, and those of them that were found to be lost.
+pub struct Losses {
+    /// Its last state stands for all other beliefs.
+    pub observer: Supervisor,
+    /// By state, but for the last. A lost one has its place in the order of finding, from 1.
+    pub ranks: Vec<Option<u32>>,
+}
+
+pub fn safe<'a, const W: usize>(space: &mut Space<'a, W>, pass: &Pass) -> Limited<Safe<'a>> {
     let mut builder = Builder {
         space,
         pass,
@@ -39,7 +45,7 @@ pub fn observer<const W: usize>(
     builder.start()?;
     let (mut points, mut care, mut waiting) = (Vec::new(), Vec::new(), Vec::new());
     let mut hidden = HiddenEvents::new(builder.space.futures.places().model);
-    let Explored { graph, hopeless } = game::explore(builder.space.coding, pass, |belief, row| {
+    let explored = game::explore(builder.space.coding, pass, |belief, row| {
         let state = StateId::new(care.len());
         let sends = builder.read(belief, &mut points);
         care.push(builder.send_edges(&points, sends, row)?);
@@ -51,15 +57,41 @@ pub fn observer<const W: usize>(
         }
         Ok(needs_command)
     })?;
-    pass.produced(graph.state_count() - 1, graph.transition_count());
-    drop(builder);
+    pass.produced(care.len(), explored.graph.transition_count());
+    Ok(Safe { explored, care, waiting, hidden })
+}
 
-    let pass = pass.budget().pass("nonblocking");
-    let dropped = nonblocking::dropped(space, &graph, &waiting, &hopeless, &pass)?;
-    let (graph, kept) = nonblocking::remainder(graph, &dropped);
-    kept.iter().for_each(|&belief| hidden.note(belief, happens));
-    pass.produced(graph.state_count(), graph.transition_count());
-    Ok(Observer { graph, care: kept.iter().map(|belief| care[belief.index()]).collect() })
+impl Safe<'_> {
+    /// The supervisor before minimisation. Sets `happens` for the unobservable events that do.
+    pub fn nonblocking<const W: usize>(
+        self,
+        space: &mut Space<W>,
+        happens: &mut [bool],
+        pass: &Pass,
+    ) -> Limited<Supervisor> {
+        let Explored { graph, hopeless, .. } = self.explored;
+        let dropped = nonblocking::dropped(space, &graph, &self.waiting, &hopeless, pass, |_| ())?;
+        let (graph, kept) = nonblocking::remainder(graph, &dropped);
+        kept.iter().for_each(|&belief| self.hidden.note(belief, happens));
+        pass.produced(graph.state_count(), graph.transition_count());
+        let care = kept.iter().map(|belief| self.care[belief.index()]).collect();
+        Ok(Supervisor { graph, care, coding: space.coding })
+    }
+
+    pub fn losses<const W: usize>(self, space: &mut Space<W>, pass: &Pass) -> Limited<Losses> {
+        let Explored { graph, hopeless, is_in_play } = self.explored;
+        let mut order = hopeless[..hopeless.len() - 1].to_vec();
+        // Another belief may be dropped only because what follows it was never looked at.
+        let note = |belief: StateId| {
+            order.extend((is_in_play.get(belief.index()) == Some(&true)).then_some(belief))
+        };
+        nonblocking::dropped(space, &graph, &self.waiting, &hopeless, pass, note)?;
+        let mut ranks = vec![None; is_in_play.len()];
+        for (state, rank) in order.into_iter().zip(1..) {
+            ranks[state.index()].get_or_insert(rank);
+        }
+        Ok(Losses { observer: Supervisor { graph, care: self.care, coding: space.coding }, ranks })
+    }
 }
 
 struct Builder<'s, 'a, const W: usize> {

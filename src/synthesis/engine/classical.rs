@@ -33,7 +33,7 @@ impl<'a> Classical<'a> {
         let pairs =
             observer.states().flat_map(|belief| members(belief).map(move |state| (state, belief)));
         let waiting: Vec<_> = pairs.filter(|(state, _)| anchors[state.index()]).collect();
-        let dropped = nonblocking::dropped(self, &observer, &waiting, &[], &pass)?;
+        let dropped = nonblocking::dropped(self, &observer, &waiting, &[], &pass, |_| ())?;
         let (observer, kept) = nonblocking::remainder(observer, &dropped);
         for edge in kept.into_iter().flat_map(members).flat_map(|state| graph.edges(state)) {
             happens[edge.event.index()] |= self.seen[edge.event.index()].is_none();

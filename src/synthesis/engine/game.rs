@@ -17,8 +17,10 @@ const UNEXPANDED: u32 = u32::MAX;
 pub struct Explored {
     /// The beliefs in order of expansion, and last one that stands for all the others.
     pub graph: Graph,
-    /// The states of `graph` that are known to block.
+    /// The states of `graph` that are known to block, in the order of finding, and then the last.
     pub hopeless: Vec<StateId>,
+    /// By state: whether it is in play. All that follows such a one was expanded, unless it is lost.
+    pub is_in_play: Vec<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,6 +39,7 @@ struct Game<E> {
     /// By belief: its state in `graph`.
     states: Vec<u32>,
     row: Vec<Edge>,
+    lost: Vec<StateId>,
 }
 
 /// Starts at belief 0. `expand` lists the edges of a belief, and tells whether the plant may be
@@ -53,6 +56,7 @@ pub fn explore(
         statuses: Vec::new(),
         states: Vec::new(),
         row: Vec::new(),
+        lost: Vec::new(),
     };
     let mut queue = VecDeque::from([game.settle(StateId::new(0), pass)?]);
     game.statuses[0].is_queued = true;
@@ -67,17 +71,15 @@ pub fn explore(
             }
         }
     }
-    let Game { mut graph, statuses, states, mut row, .. } = game;
+    let Game { mut graph, statuses, states, mut row, lost: mut hopeless, .. } = game;
     let others = graph.state_count();
     graph.push_state(true, &mut row);
     graph.retarget(|belief| {
         StateId::new(states.get(belief.index()).map_or(others, |&state| others.min(state as usize)))
     });
-    let hopeless = graph
-        .states()
-        .filter(|state| statuses.get(state.index()).is_none_or(|status| status.is_lost))
-        .collect();
-    Ok(Explored { graph, hopeless })
+    hopeless.push(StateId::new(others));
+    let is_in_play = statuses.iter().map(|status| status.is_queued).collect();
+    Ok(Explored { graph, hopeless, is_in_play })
 }
 
 impl<E: FnMut(StateId, &mut Vec<Edge>) -> Limited<bool>> Game<E> {
@@ -133,6 +135,7 @@ impl<E: FnMut(StateId, &mut Vec<Edge>) -> Limited<bool>> Game<E> {
                 }
             };
             self.statuses[state.index()].is_lost = is_lost;
+            self.lost.extend(is_lost.then_some(*state));
             path.pop();
         }
         Ok(root)

@@ -30,6 +30,7 @@ mod uplinks;
 
 use std::cell::OnceCell;
 
+pub use beliefs::Losses;
 use classical::Classical;
 use product::Product;
 use space::Space;
@@ -38,11 +39,24 @@ use super::closed_loop;
 use super::supervisor::{Coding, Supervisor};
 use crate::automaton::{EventId, Graph, StateId};
 use crate::budget::{Budget, Limited, Pass, cached};
-use crate::ir::{Channels, MAX_EVENTS_IN_COMMANDS, Model};
+use crate::ir::{MAX_EVENTS_IN_COMMANDS, Model};
 use crate::network::Network;
 
 /// Words in a set of events, for the rare model whose commands mention more than 64.
 const WIDE: usize = MAX_EVENTS_IN_COMMANDS / 64;
+
+/// Does the work in a [`Space`] whose sets of events are wide enough. A closure cannot be generic.
+macro_rules! in_space {
+    ($model:expr, $channels:expr, $product:expr, $pass:expr, |$space:ident| $work:block) => {
+        if $channels.control.commands.mentioned().len() > 64 {
+            let $space = &mut Space::<WIDE>::new($model, $channels, $product, $pass)?;
+            $work
+        } else {
+            let $space = &mut Space::<1>::new($model, $channels, $product, $pass)?;
+            $work
+        }
+    };
+}
 
 pub struct Solution {
     pub supervisor: Supervisor,
@@ -57,30 +71,29 @@ pub fn solve(network: &Network, budget: &Budget) -> Limited<Option<Solution>> {
     let model = network.model;
     let Some(product) = Product::new(network, budget)? else { return Ok(None) };
     let (mut happens, kept) = (vec![false; model.events.len()], OnceCell::new());
-    let (observer, care) = match &model.channels {
+    let plain = |graph| Supervisor { graph, care: Vec::new(), coding: Coding::new(model) };
+    let observer = match &model.channels {
         // A belief is one state, and the product has had its fixpoint.
-        None if is_fully_observed(model) => (product.graph.without_sink(), Vec::new()),
+        None if is_fully_observed(model) => plain(product.graph.without_sink()),
         None => {
             let mut classical = Classical::new(network, kept.get_or_init(|| product));
-            (classical.observer(&mut happens, budget)?, Vec::new())
+            plain(classical.observer(&mut happens, budget)?)
         }
         Some(channels) => {
             let (product, pass) = (kept.get_or_init(|| product), budget.pass("beliefs"));
-            let beliefs::Observer { graph, care } = if is_wide(channels) {
-                let mut space = Space::<WIDE>::new(model, channels, product, &pass)?;
-                beliefs::observer(&mut space, &mut happens, &pass)?
-            } else {
-                let mut space = Space::<1>::new(model, channels, product, &pass)?;
-                beliefs::observer(&mut space, &mut happens, &pass)?
-            };
-            (graph, care)
+            in_space!(model, channels, product, &pass, |space| {
+                beliefs::safe(space, &pass)?.nonblocking(
+                    space,
+                    &mut happens,
+                    &budget.pass("nonblocking"),
+                )?
+            })
         }
     };
-    if observer.initial().is_none() {
+    if observer.graph.initial().is_none() {
         return Ok(None);
     }
-    let supervisor = Supervisor { graph: observer, care, coding: Coding::new(model) };
-    let supervisor = supervisor.minimized(&budget.pass("minimise"))?;
+    let supervisor = observer.minimized(&budget.pass("minimise"))?;
     // An observable event that happens can also be seen.
     let observable: Vec<EventId> =
         model.event_ids().filter(|&event| model.event(event).observable).collect();
@@ -98,8 +111,14 @@ fn is_fully_observed(model: &Model) -> bool {
         && model.plants.iter().all(|plant| plant.graph.is_deterministic())
 }
 
-fn is_wide(channels: &Channels) -> bool {
-    channels.control.commands.mentioned().len() > 64
+/// `None` without channels, or if the plants and specs alone show that there is no supervisor.
+pub fn losses(network: &Network, budget: &Budget) -> Limited<Option<Losses>> {
+    let Some(channels) = &network.model.channels else { return Ok(None) };
+    let Some(product) = Product::new(network, budget)? else { return Ok(None) };
+    let pass = budget.pass("beliefs");
+    in_space!(network.model, channels, &product, &pass, |space| {
+        beliefs::safe(space, &pass)?.losses(space, &budget.pass("nonblocking")).map(Some)
+    })
 }
 
 /// `supervisor` is any one that has the closed loop of the solution's own.
@@ -136,21 +155,9 @@ impl Solution {
         };
         let (pass, hidden) = (budget.pass("behaviour"), EventId::new(model.events.len()));
         let product = self.product(network, budget)?;
-        let closed_loop = if is_wide(channels) {
-            behaviour::closed_loop(
-                &mut Space::<WIDE>::new(model, channels, product, &pass)?,
-                supervisor,
-                hidden,
-                &pass,
-            )?
-        } else {
-            behaviour::closed_loop(
-                &mut Space::<1>::new(model, channels, product, &pass)?,
-                supervisor,
-                hidden,
-                &pass,
-            )?
-        };
+        let closed_loop = in_space!(model, channels, product, &pass, |space| {
+            behaviour::closed_loop(space, supervisor, hidden, &pass)?
+        });
         closed_loop::project(closed_loop, model.events.len(), &pass)
     }
 

@@ -9,7 +9,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::product::spread;
+use super::product::spread_and_visit;
 use crate::automaton::{Edge, EventId, Graph, Renumbering, Rows, StateId};
 use crate::budget::{Limited, Pass};
 
@@ -38,12 +38,14 @@ pub trait Watched {
 }
 
 /// For each belief of a safe `observer`, whether it is dropped. `waiting` lists the pairs to ask.
+/// `visit` gets the dropped beliefs, each after those that it was dropped for.
 pub fn dropped<W: Watched>(
     system: &mut W,
     observer: &Graph,
     waiting: &[(W::State, StateId)],
     hopeless: &[StateId],
     pass: &Pass,
+    mut visit: impl FnMut(StateId),
 ) -> Limited<Vec<bool>> {
     let mut dropped = vec![false; observer.state_count()];
     let mut sources = None;
@@ -55,7 +57,7 @@ pub fn dropped<W: Watched>(
                 free.map(|(source, _, target)| (target.index(), source))
             })
         });
-        spread(sources, belief, dropped);
+        spread_and_visit(sources, belief, dropped, &mut visit);
     };
     hopeless.iter().for_each(|&belief| drop_belief(belief, &mut dropped, system));
     let mut search = Search {
