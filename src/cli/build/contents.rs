@@ -33,6 +33,10 @@ const USABLE_EVENTS: usize = 10_000;
 /// How many of the model's own automata are drawn.
 const DRAWN_COMPONENTS: usize = 24;
 
+/// A product or a part of the network with more transitions gets no picture: few would read it, and
+/// its layout would take longer than all the rest.
+const PICTURED_TRANSITIONS: usize = 100;
+
 type Files = Vec<(String, Vec<u8>)>;
 
 #[derive(Default)]
@@ -200,18 +204,26 @@ impl Gatherer<'_> {
             automata.extend(self.small(target, READABLE)?.map(|found| (target, found)));
         }
 
-        let mut subjects = vec![(ARCHITECTURE.to_owned(), Subject::Architecture)];
+        let mut subjects = vec![(ARCHITECTURE.to_owned(), Subject::Architecture, true)];
         for (target, automaton) in &automata {
             let stem = match target {
                 Target::Component(place) => format!("{}-{}", place + 1, file_stem(&automaton.name)),
                 _ => automaton.name.clone(),
             };
-            subjects.push((stem, Subject::Automaton(automaton)));
+            let is_wanted = target.needs_synthesis()
+                || matches!(target, Target::Component(_))
+                || automaton.graph.transition_count() <= PICTURED_TRANSITIONS;
+            subjects.push((
+                stem,
+                Subject::Automaton(automaton),
+                is_wanted && figure::is_quick(automaton),
+            ));
         }
         let drawn: Vec<_> = subjects
             .into_par_iter()
-            .map(|(stem, subject)| {
-                draw(&stem, subject, &Figure::new(subject, model, &Options::default(), budget))
+            .map(|(stem, subject, is_pictured)| {
+                let figure = Figure::new(subject, model, &Options::default(), budget);
+                draw(&stem, subject, &figure, is_pictured)
             })
             .collect();
         let mut figures = Vec::new();
@@ -224,17 +236,22 @@ impl Gatherer<'_> {
     }
 }
 
-/// DOT always, and the pictures of what is small enough to lay out quickly.
-fn draw(stem: &str, subject: Subject, figure: &Figure) -> Result<(PageFigure, Files), Failure> {
-    let (name, caption, is_quick) = match subject {
-        Subject::Automaton(automaton @ Automaton { name, graph, .. }) => {
+/// DOT is written in any case.
+fn draw(
+    stem: &str,
+    subject: Subject,
+    figure: &Figure,
+    is_pictured: bool,
+) -> Result<(PageFigure, Files), Failure> {
+    let (name, caption) = match subject {
+        Subject::Automaton(Automaton { name, graph, .. }) => {
             let (states, transitions) = (graph.state_count(), graph.transition_count());
             let caption = format!("states: {states}, transitions: {transitions}");
-            (name.clone(), caption, figure::is_quick(automaton))
+            (name.clone(), caption)
         }
-        _ => (stem.to_owned(), String::new(), true),
+        _ => (stem.to_owned(), String::new()),
     };
-    let pictures: &[_] = if is_quick { &[Format::Svg, Format::Pdf, Format::Tikz] } else { &[] };
+    let pictures: &[_] = if is_pictured { &[Format::Svg, Format::Pdf, Format::Tikz] } else { &[] };
     let (mut files, mut svg) = (Files::new(), None);
     for &format in [Format::Dot].iter().chain(pictures) {
         let bytes = match figure.render(format) {
