@@ -94,9 +94,14 @@ impl<'a> Notation<'a> {
     pub fn sentence(&self, message: &str) -> Text {
         let event =
             |word: &str| self.model.events.iter().find(|event| event.name.to_string() == word);
-        let piece = |(place, piece): (usize, &str)| match event(piece) {
-            Some(event) if place % 2 == 1 => self.name(&event.name),
-            _ => Text::join(piece.split(' ').map(Text::words), &Body::Space.into()),
+        let spaced = |piece: &str, style: fn(&str) -> Text| {
+            let word = |word: &str| if word.is_empty() { Text::default() } else { style(word) };
+            Text::join(piece.split(' ').map(word), &Body::Space.into())
+        };
+        let piece = |(place, piece): (usize, &str)| match (place % 2, event(piece)) {
+            (0, _) => spaced(piece, Text::upright),
+            (_, Some(event)) => self.name(&event.name),
+            (_, None) => spaced(piece, Text::italic),
         };
         Text::join(message.split('`').enumerate().map(piece), &Text::default())
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Run, Sandbox, example, ndsc, ndsc_with_input};
+use crate::support::{Run, Sandbox, example, ndsc, ndsc_with_input, tool};
 
 /// Runs a command on an example. `flags` are split at spaces, and `more` are taken as they are.
 fn on(command: &str, model: &str, flags: &str, more: &[&str]) -> Run {
@@ -339,4 +339,14 @@ fn a_command_that_cannot_bring_an_event_about_does_not_allow_it() {
     ndsc_with_input(["explain", "-", "--why-not", "b"], model)
         .succeeds()
         .prints("refuses every command that would bring about `b`");
+}
+
+#[test]
+fn a_terminal_recalls_lines_and_keeps_what_was_typed_ahead() {
+    let Some(script) = tool("script") else { return };
+    let line = format!("'{}' simulate '{}'", env!("CARGO_BIN_EXE_ndsc"), example("guideway.nds"));
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(script);
+    command.env("TERM", "xterm").args(["-qec", &line, "/dev/null"]);
+    Run::with_input(&mut command, b"1\n\x1b[A\nquit\n").succeeds().prints("step 3> ");
 }
