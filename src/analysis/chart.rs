@@ -7,7 +7,7 @@ use crate::figure::{Action as Drawn, Chart, Lane, Step};
 use crate::ir::Channels;
 use crate::network::{Action, Network, Queue};
 
-pub fn chart(network: &Network, title: &str, run: &Run) -> Chart {
+pub fn chart(network: &Network, run: &Run) -> Chart {
     let model = network.model;
     let names = model.channels.as_ref().map(lane_names).unwrap_or_default();
     let mut lanes: Vec<Lane> =
@@ -66,7 +66,7 @@ pub fn chart(network: &Network, title: &str, run: &Run) -> Chart {
         let (event, is_discarded) = (network.alphabet.label(action), run.discards(model, place));
         steps.push(Step { event, action: drawn, moved, is_discarded });
     }
-    Chart { title: title.to_owned(), channels: lanes, steps, ending: prose::ending(run) }
+    Chart { title: String::new(), channels: lanes, steps, ending: prose::ending(run) }
 }
 
 /// The place of the message that has left. Of equal neighbours it takes the oldest.

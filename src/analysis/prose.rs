@@ -60,7 +60,7 @@ impl<'n> Prose<'n> {
 
     pub fn chart(&mut self, run: &Run) {
         if self.draws && !run.actions.is_empty() {
-            let mut chart = chart(self.network, "", run);
+            let mut chart = chart(self.network, run);
             chart.ending = None;
             self.text += &format!("\n{}\n", chart.text());
         }

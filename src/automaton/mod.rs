@@ -23,7 +23,7 @@ pub use minimize::minimize;
 pub use refine::{Signature, pair, refine};
 pub use renumber::Renumbering;
 pub use subsets::determinize;
-pub use table::{SliceTable, mix};
+pub use table::{SliceTable, mix, widen};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Event {

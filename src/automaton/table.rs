@@ -29,7 +29,8 @@ pub fn mix(word: u64) -> u64 {
 }
 
 /// The table looks at both the top and the bottom bits of a hash.
-fn spread(hash: u32) -> u64 {
+#[inline]
+pub fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
@@ -40,7 +41,7 @@ impl<T: Copy + Eq + Hash> SliceTable<T> {
         let hash = FxBuildHasher.hash_one(slice) as u32;
         let rows = &mut self.rows;
         let is_same = |&(row, other): &(u32, u32)| other == hash && rows.row(row as usize) == slice;
-        match self.index.entry(spread(hash), is_same, |&(_, hash)| spread(hash)) {
+        match self.index.entry(widen(hash), is_same, |&(_, hash)| widen(hash)) {
             Entry::Occupied(entry) => (entry.get().0 as usize, false),
             Entry::Vacant(entry) => {
                 entry.insert((rows.len() as u32, hash));

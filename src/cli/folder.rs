@@ -83,8 +83,8 @@ fn refuse_to_overwrite(
         let found = checksum_of(&path);
         let recorded = manifest.files.get(name).map(|record| &record.checksum);
         let why = match recorded {
-            _ if found == Some(checksum(bytes)) && !files::is_input(&path) => continue,
             _ if files::is_input(&path) => "is an input",
+            _ if found == Some(checksum(bytes)) => continue,
             Some(_) if found.as_ref() == recorded => continue,
             Some(_) => "was edited after ndsc wrote it",
             None => "was not written by ndsc",

@@ -200,7 +200,7 @@ impl ChartArgs {
         }
         let place = self.pick.map_or(decisive, |number| number.wrapping_sub(1));
         let range = || Failure::input(format!("`--pick` goes from 1 to {} here", runs.len()));
-        let chart = chart(network, "", runs.get(place).ok_or_else(range)?);
+        let chart = chart(network, runs.get(place).ok_or_else(range)?);
         let Some(FileFormat::Figure(format)) = FileFormat::from_path(path) else {
             return files::write(Some(path), chart.text());
         };

@@ -22,6 +22,11 @@ pub struct Span {
 }
 
 impl Span {
+    /// Whether they overlap or meet.
+    pub fn touches(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.end && other.start <= self.end
+    }
+
     pub fn new(file: FileId, range: Range<usize>) -> Span {
         Span { file, start: range.start as u32, end: range.end as u32 }
     }

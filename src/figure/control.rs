@@ -12,7 +12,8 @@ use crate::ir::Model;
 /// column of next states.
 pub fn control_table(automaton: &Automaton, model: &Model, budget: &Budget) -> Limited<Table> {
     let pass = budget.pass("tabulate");
-    let writer = Writer { automaton, notation: Notation::new(model) };
+    let notation = Notation::new(model);
+    let writer = Writer { automaton, gamma: notation.gamma(), notation };
     let graph = &automaton.graph;
     let events = || (0..automaton.events.len()).map(EventId::new);
     let columns: Vec<EventId> = events().filter(|&event| writer.command(event).is_none()).collect();
@@ -47,6 +48,7 @@ pub fn control_table(automaton: &Automaton, model: &Model, budget: &Budget) -> L
 struct Writer<'a> {
     automaton: &'a Automaton,
     notation: Notation<'a>,
+    gamma: Text,
 }
 
 impl<'a> Writer<'a> {
@@ -96,7 +98,7 @@ impl<'a> Writer<'a> {
 
     fn set(&self, commands: &[&[Name]]) -> (String, Text) {
         match self.notation.are_all(commands) {
-            true => ("all".into(), self.notation.gamma()),
+            true => ("all".into(), self.gamma.clone()),
             false => self.notation.command_set(commands),
         }
     }

@@ -248,10 +248,12 @@ impl<'a> Figure<'a> {
         let mut scene = Scene { title: diagram.title.clone(), ..Scene::default() };
         if !diagram.nodes.is_empty() {
             let mut best = layout::lay_out(&diagram, &self.options, &pass)?;
-            let short = excerpt.diagram(self.model, Brevity::Short, &pass)?;
             let is_cramped = self.options.width.is_some()
                 || diagram.nodes.len() <= 16 && best.width() > layout::COLUMN;
-            if is_cramped && !short.texts().eq(diagram.texts()) {
+            if is_cramped
+                && let short = excerpt.diagram(self.model, Brevity::Short, &pass)?
+                && !short.texts().eq(diagram.texts())
+            {
                 // Abbreviations make the reader look things up, so they must gain something.
                 let toll = 8.0 + 2.0 * short.legend.len() as f64;
                 let other = layout::lay_out(&short, &self.options, &pass)?;

@@ -33,7 +33,7 @@ impl Spelling {
 
 impl Format {
     /// `None` if the format keeps every name, or none.
-    fn mend(self) -> Option<Mend> {
+    pub(super) fn mend(self) -> Option<Mend> {
         match self {
             Format::Gen => Some(faudes::mend),
             Format::Fsm => Some(fsm::mend),

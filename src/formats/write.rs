@@ -3,8 +3,8 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::naming::{Mend, Renamings, Role, distinct, restrict};
-use super::sheet::{Alphabet, Sheet, sheets};
+use super::naming::{Renamings, Role, distinct, restrict};
+use super::sheet::{Alphabet, sheets};
 use super::{Format, Kind, faudes, fsm, json, nds, supremica, susyna, tct};
 use crate::automaton::Automaton;
 use crate::budget::{Budget, LimitReached};
@@ -117,27 +117,19 @@ fn prepare<'a>(
         }
         remarks.note(conflict);
     }
-    let mut named = |mend: Mend| sheets(items, &alphabet, mend, &pass, remarks);
-    let each = |sheets: Vec<Sheet<'a>>, write: fn(&Sheet, &mut Sink, &mut Remarks) -> _| -> Fill {
-        Box::new(move |place, out, remarks| write(&sheets[place], out, remarks))
+    let Some(mend) = format.mend() else {
+        let automata = tct::prepare(format, items, &alphabet, model, &pass, remarks)?;
+        return Ok(Box::new(move |place, out, _| automata[place].write(format, out)));
     };
-    Ok(match format {
-        Format::Gen => each(named(faudes::mend)?, |sheet, out, _| faudes::write(sheet, out)),
-        Format::Fsm => each(named(fsm::mend)?, fsm::write),
-        Format::Susyna => each(named(susyna::mend)?, susyna::write),
-        Format::Wmod => {
-            let sheets = named(supremica::mend)?;
-            Box::new(move |_, out, remarks| supremica::write(&sheets, out, remarks))
-        }
-        Format::Nds => {
-            let sheets = named(nds::mend)?;
-            Box::new(move |_, out, remarks| nds::write(&sheets, model, out, remarks))
-        }
-        _ => {
-            let automata = tct::prepare(format, items, &alphabet, model, &pass, remarks)?;
-            Box::new(move |place, out, _| automata[place].write(format, out))
-        }
-    })
+    let sheets = sheets(items, &alphabet, mend, &pass, remarks)?;
+    Ok(Box::new(move |place, out, remarks| match format {
+        Format::Gen => faudes::write(&sheets[place], out),
+        Format::Fsm => fsm::write(&sheets[place], out, remarks),
+        Format::Susyna => susyna::write(&sheets[place], out, remarks),
+        Format::Wmod => supremica::write(&sheets, out, remarks),
+        Format::Nds => nds::write(&sheets, model, out, remarks),
+        Format::Json | Format::Ads | Format::Des => unreachable!("{format} mends no name"),
+    }))
 }
 
 /// Writes one file, through a buffer of its own. `model` is the one that the automata come from,

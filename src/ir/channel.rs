@@ -66,6 +66,13 @@ pub struct ControlChannel {
 }
 
 impl ControlChannel {
+    /// Every event, as bits, if each non-empty set of them is a command and they are all lossy or none
+    /// is. Command `n` then holds the bits of `n + 1`.
+    pub fn powerset(&self) -> Option<u32> {
+        let alike = self.lossy == LossyCommands::All || !self.can_lose_any();
+        (alike && matches!(self.commands, Commands::All(_))).then(|| self.commands.len() as u32)
+    }
+
     pub fn can_lose(&self, command: CommandId) -> bool {
         self.delay != Some(0)
             && match &self.lossy {

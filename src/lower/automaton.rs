@@ -165,8 +165,7 @@ impl<'a> Lowering<'a> {
             self.steps
                 .spend_fractions(body.map_or(0, |it| it.span.range().len() / 16), pattern.span)?;
             if !body.is_some_and(|body| writes_state(body, &pattern.base, Some(pattern.arity()))) {
-                let indices = vec![0; pattern.arity()];
-                return fail(unknown(&Name { base: pattern.base.clone(), indices }));
+                return fail(unknown(&pattern.example()));
             }
         }
         Ok(places)

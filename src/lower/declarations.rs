@@ -14,7 +14,7 @@ use super::report::{Fault, Outcome, duplicate, fail};
 use super::scope::Scope;
 use super::{Defined, Definition, Goal, Lowering};
 use crate::automaton::Name;
-use crate::diagnostic::{Code, Diagnostic, FileId, Span, Speller, listed, quoted};
+use crate::diagnostic::{Code, Diagnostic, Span, Speller, listed, quoted};
 use crate::syntax::ast::{self, Block, Item, ItemKind, Role, Side};
 use crate::syntax::normalized;
 
@@ -300,13 +300,7 @@ impl<'a> Lowering<'a> {
                 None if params.is_empty() => "the model has no `param`".to_owned(),
                 None => format!("the model declares {}", listed(params.keys().map(quoted), "and")),
             };
-            let place = self
-                .unit
-                .param_declarations
-                .values()
-                .copied()
-                .min_by_key(|span| (span.file, span.start));
-            let place = place.unwrap_or(Span::new(FileId::MAIN, 0..0));
+            let place = self.unit.param_declarations.values().copied().min().unwrap_or_default();
             self.report.add(Diagnostic::new(Code::UnknownDefine, place, message).help(help));
         }
     }

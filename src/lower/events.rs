@@ -146,8 +146,7 @@ impl Lowering<'_> {
         let message = format!("no declared event matches {}", quoted(written));
         let error = Diagnostic::new(Code::UnknownEvent, pattern.span, message)
             .help(format!("declare them, as in `controllable {}[1..N];`", spell(&pattern.base)));
-        let name = Name { base: pattern.base.clone(), indices: vec![0; pattern.arity()] };
-        self.unit.events.hint(error, &name, written)
+        self.unit.events.hint(error, &pattern.example(), written)
     }
 
     /// The same for a list that takes no network event.

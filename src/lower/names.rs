@@ -27,6 +27,11 @@ pub struct Pattern {
 }
 
 impl Pattern {
+    /// Stands for the family in a message.
+    pub fn example(&self) -> Name {
+        Name { base: self.base.clone(), indices: vec![0; self.arity()] }
+    }
+
     pub fn arity(&self) -> usize {
         self.ranges.len()
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::scope::Scope;
 use crate::diagnostic::{Code, Diagnostic, Sources, Span};
-use crate::syntax::{ast, normalized, tokens};
+use crate::syntax::{ast, tokens, unquoted};
 
 /// The most errors, and the most warnings, of one run.
 const MAX_DIAGNOSTICS: usize = 100;
@@ -68,10 +68,7 @@ impl Report {
     }
 
     pub fn is_damaged(&self, span: Span) -> bool {
-        let touches = |damage: &Span| {
-            damage.file == span.file && damage.start <= span.end && span.start <= damage.end
-        };
-        self.damaged.iter().any(touches)
+        self.damaged.iter().any(|damage| damage.touches(span))
     }
 
     pub fn parsed(&mut self, tree: &ast::File, whole: Span, errors: Vec<Diagnostic>) {
@@ -86,8 +83,7 @@ impl Report {
 
     fn words(&self, span: Span) -> impl Iterator<Item = String> + '_ {
         let text = self.sources.slice(span);
-        tokens(span.file, text)
-            .map(|token| normalized(text[token.span.range()].trim_matches('`')).into_owned())
+        tokens(span.file, text).map(|token| unquoted(&text[token.span.range()]).into_owned())
     }
 
     pub fn doubt_names(&mut self, span: Span) {

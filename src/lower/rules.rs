@@ -10,7 +10,7 @@ use crate::automaton::{Name, StateId};
 use crate::diagnostic::{Code, Diagnostic, Span, listed, quoted};
 use crate::ir::{Rule, RuleKind, StateRef};
 use crate::syntax::ast::{self, Head, Item, ItemKind};
-use crate::syntax::{Keyword, TokenKind, normalized, tokens};
+use crate::syntax::{Keyword, TokenKind, tokens, unquoted};
 
 impl<'a> Lowering<'a> {
     pub(super) fn rules(&mut self, drafts: &Drafts<'a>) -> Vec<Rule> {
@@ -121,8 +121,7 @@ impl<'a> Lowering<'a> {
             && !self.unit.written_owners.contains(&pattern.family_key())
             && !owners.has_family(pattern)
         {
-            let indices = vec![0; pattern.arity()];
-            return fail(unknown(&Name { base: pattern.base.clone(), indices }));
+            return fail(unknown(&pattern.example()));
         }
         Ok(places)
     }
@@ -156,7 +155,7 @@ impl<'a> Lowering<'a> {
                 token.kind,
                 TokenKind::Keyword(Keyword::And | Keyword::Or | Keyword::Never | Keyword::Count)
             );
-            match scope.find(&normalized(written.trim_matches('`'))) {
+            match scope.find(&unquoted(written)) {
                 Some(binding) if !is_part_of_name && !is_operator => {
                     text.push_str(&binding.value.to_string());
                 }

@@ -10,12 +10,12 @@ use crate::ir::{Component, Model};
 use crate::syntax::ast::Role;
 use crate::syntax::spell_name;
 
-/// The names that mean a built-in target on the command line.
 const RENAME: &str = "rename it; names are case-sensitive, so a capital will do";
 
 /// What `--supervisor` takes besides targets.
 const BUILT_IN_SUPERVISORS: [&str; 3] = ["synthesized", "classical", "none"];
 
+/// The names that mean a built-in target on the command line.
 pub const BUILT_IN_TARGETS: [&str; 13] = [
     "plant",
     "oc",

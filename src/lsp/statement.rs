@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::FileId;
 use crate::syntax::ast::Side;
-use crate::syntax::{Keyword, Token, TokenKind, normalized, tokens};
+use crate::syntax::{Keyword, Token, TokenKind, tokens, unquoted};
 
 /// The innermost block that is not a `for` or an `if`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -70,7 +70,7 @@ impl<'a> Statement<'a> {
     }
 
     pub fn name(&self, token: &Token) -> Arc<str> {
-        normalized(self.text[token.span.range()].trim_matches('`')).into()
+        unquoted(&self.text[token.span.range()]).into()
     }
 
     pub fn home(&self) -> Home {

@@ -2,7 +2,7 @@
 
 use std::iter::Peekable;
 
-use super::spell::{normalized, suffix_named, without_leading_zeros};
+use super::spell::{suffix_named, unquoted, without_leading_zeros};
 use super::token::{TokenKind, tokens};
 use crate::automaton::{Label, Name};
 use crate::diagnostic::{FileId, quoted};
@@ -66,9 +66,7 @@ impl<'a, I: Iterator<Item = (TokenKind, &'a str)>> Reader<I> {
 
     fn name(&mut self) -> Result<Name, String> {
         let mut name = self.take("an event", |kind, text| match kind {
-            TokenKind::Name | TokenKind::Keyword(_) => {
-                Some(Name::plain(&normalized(text.trim_matches('`'))))
-            }
+            TokenKind::Name | TokenKind::Keyword(_) => Some(Name::plain(&unquoted(text))),
             TokenKind::Number => Some(Name::plain(without_leading_zeros(text))),
             _ => None,
         })?;

@@ -19,5 +19,5 @@ pub use nesting::{MAX_NESTING, too_deep};
 pub use parser::parse;
 #[cfg(test)]
 pub use spell::RESERVED;
-pub use spell::{normalized, spell, spell_label, spell_name, suffix_named};
+pub use spell::{normalized, spell, spell_label, spell_name, suffix_named, unquoted};
 pub use token::{Keyword, Token, TokenKind, tokens};

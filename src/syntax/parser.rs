@@ -98,8 +98,7 @@ impl Sieve<'_> {
     /// Whether an error here lies outside the damage so far. The damage then grows by the rest of
     /// its line, and by any block that opens there.
     fn is_new(&mut self, span: Span) -> bool {
-        let touches = |damage: &Span| damage.start <= span.end && span.start <= damage.end;
-        if self.tree.damaged.iter().any(touches) {
+        if self.tree.damaged.iter().any(|damage| damage.touches(span)) {
             return false;
         }
         let (before, rest) = self.text.split_at(span.range().start);

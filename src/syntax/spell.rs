@@ -68,3 +68,8 @@ pub fn suffix_named(text: &str) -> Option<Suffix> {
         _ => None,
     }
 }
+
+/// The name that a token spells.
+pub fn unquoted(token: &str) -> Cow<'_, str> {
+    normalized(token.trim_matches('`'))
+}

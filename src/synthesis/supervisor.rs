@@ -6,7 +6,7 @@ use crate::automaton::{
     Edge, EventId, Graph, Renumbering, Signature, SliceTable, StateId, minimize, pair, refine,
 };
 use crate::budget::{Limited, Pass};
-use crate::ir::{Commands, LossyCommands, Model};
+use crate::ir::Model;
 
 /// How the events of a compact supervisor are numbered: the observations, then one per *code*.
 #[derive(Clone, Copy, Debug)]
@@ -19,11 +19,7 @@ pub struct Coding {
 
 impl Coding {
     pub fn new(model: &Model) -> Coding {
-        let all = model.channels.as_ref().map(|channels| &channels.control).and_then(|control| {
-            let is_uniform = !control.can_lose_any() || control.lossy == LossyCommands::All;
-            (is_uniform && matches!(control.commands, Commands::All(_)))
-                .then(|| control.commands.len() as u32)
-        });
+        let all = model.channels.as_ref().and_then(|channels| channels.control.powerset());
         Coding { observations: model.events.iter().filter(|event| event.observable).count(), all }
     }
 

@@ -61,9 +61,7 @@ impl<'s> Session<'s> {
                     return Ok(Some(self.simulation.spell(&self.simulation.actions) + "\n"));
                 }
                 (_, "chart", _) => {
-                    return Ok(Some(
-                        chart(self.simulation.network, "", &self.simulation.run()).text(),
-                    ));
+                    return Ok(Some(chart(self.simulation.network, &self.simulation.run()).text()));
                 }
                 (_, "undo" | "u", Ok(_)) if before == 0 => {
                     return Ok(Some("There is nothing to undo.\n".to_owned()));

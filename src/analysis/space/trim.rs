@@ -8,9 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::automaton::{EventId, StateId};
-use crate::ir::{
-    CommandId, Commands, Component, ControlChannel, Execute, LossyCommands, Model, Order,
-};
+use crate::ir::{CommandId, Commands, Component, ControlChannel, Execute, Model, Order};
 use crate::network::{Downlink, control};
 
 /// A set of the first 64 controllable events.
@@ -63,12 +61,9 @@ impl<'m> Trimmer<'m> {
         Horizon(shared)
     }
 
-    /// Every event, if each non-empty set of them is a command and they are all lossy or none is.
-    /// Command `n` then holds the bits of `n + 1`.
+    /// See [`ControlChannel::powerset`].
     pub fn powerset(&self) -> Option<Mask> {
-        let alike = self.control.lossy == LossyCommands::All || !self.control.can_lose_any();
-        (alike && matches!(self.control.commands, Commands::All(_)))
-            .then(|| self.control.commands.len() as Mask)
+        self.control.powerset().map(Mask::from)
     }
 
     /// Puts its representative in place of each command. Nothing matters to one that is sure to be

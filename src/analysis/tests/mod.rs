@@ -96,5 +96,5 @@ fn assert_true_run(case: &Case, run: &Run, is_supervised: bool) {
     simulation.follow(&pasted, false, &case.budget.pass("test")).unwrap().unwrap();
     assert_eq!(simulation.run().actions, run.actions);
     assert!(run.ending != Ending::Violation || simulation.run().ending == Ending::Violation);
-    assert_eq!(chart(network, "", run).steps.len(), run.actions.len());
+    assert_eq!(chart(network, run).steps.len(), run.actions.len());
 }

@@ -163,11 +163,11 @@ impl<'a> Tokens<'a> {
 
     fn close(&mut self) -> Result<(), ReadError> {
         let name = self.between("</", ">")?.trim();
-        let found = quoted(format_args!("</{name}>"));
+        let found = || quoted(format_args!("</{name}>"));
         match self.open.pop() {
             Some(open) if open.eq_ignore_ascii_case(name) => Ok(()),
-            Some(open) => self.place().fail(format!("{found} does not close {}", quoted(open))),
-            None => self.place().fail(format!("{found} closes nothing")),
+            Some(open) => self.place().fail(format!("{} does not close {}", found(), quoted(open))),
+            None => self.place().fail(format!("{} closes nothing", found())),
         }
     }
 }

@@ -21,7 +21,7 @@ use super::cache::Cache;
 use super::downlinks::{Command, Downlinks, LinkSet};
 use super::places::Places;
 use super::product::{SINK, START};
-use crate::automaton::{Edge, StateId};
+use crate::automaton::{Edge, StateId, widen};
 use crate::budget::{Limited, Pass};
 
 /// Where a future's words start, or one of the constants.
@@ -267,11 +267,11 @@ impl<'a, const W: usize> Futures<'a, W> {
         self.words.extend_from_slice(successors.unwrap_or_default());
         let (words, key) = (&self.words, &self.words[start + STATE..]);
         let hash = FxBuildHasher.hash_one(key) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+
         let is_same = |&(other, its): &(Future, u32)| {
             its == hash && words[other.0 as usize + STATE..].starts_with(key)
         };
-        match self.index.entry(spread(hash), is_same, |&(_, hash)| spread(hash)) {
+        match self.index.entry(widen(hash), is_same, |&(_, hash)| widen(hash)) {
             Entry::Occupied(entry) => {
                 self.words.truncate(start);
                 Ok(entry.get().0)
